@@ -1,0 +1,1 @@
+"""Exact optima, convergence certificates and tuning."""

@@ -1,0 +1,1 @@
+"""From a scenario to the list of processes to start."""

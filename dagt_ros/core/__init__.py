@@ -1,0 +1,1 @@
+"""Costs, update rules, trackers and graphs. No ROS, no I/O."""

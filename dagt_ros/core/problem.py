@@ -1,0 +1,100 @@
+"""A whole team's problem, as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dagt_ros.core.bounds import Region
+from dagt_ros.core.costs import Array, Costs, Placement
+from dagt_ros.core.graphs import Weights
+from dagt_ros.core.methods import State, init
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When a run ends. A target more than `runaway` metres from the scene has diverged."""
+
+    tolerance: float = 1e-6
+    max_rounds: int = 50_000
+    runaway: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class AnchorPath:
+    """An anchor that moves in straight lines through `points`, reaching each at its round."""
+
+    rounds: Array
+    points: Array
+
+    def at(self, round_: int) -> Array:
+        """The anchor in this round. It rests at the last point."""
+        return np.array([np.interp(round_, self.rounds, axis) for axis in self.points.T])
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Costs, starts and graph. Make one with `placement_problem` or `custom_problem`."""
+
+    costs: Costs
+    start: Array
+    weights: Weights
+    previous_start: Array | None = None
+    region: Region | None = None
+    paths: Mapping[int, AnchorPath] = field(default_factory=dict)
+
+
+def first_state(problem: Problem) -> State:
+    """Round 0. A start outside its bounds moves to the nearest point inside."""
+    start, previous, region = problem.start, problem.previous_start, problem.region
+    if region is None:
+        return init(start, previous)
+    return init(region.project(start), None if previous is None else region.project(previous))
+
+
+def costs_at(problem: Problem, round_: int) -> Costs:
+    """The costs, with scripted anchors where they are in this round."""
+    if not problem.paths:
+        return problem.costs
+    anchor = problem.costs.anchor.copy()
+    for row, path in problem.paths.items():
+        anchor[row] = path.at(round_)
+    return problem.costs.with_anchor(anchor)
+
+
+def last_scripted_round(problem: Problem) -> int:
+    """The round from which no scripted anchor moves."""
+    return max((int(path.rounds[-1]) for path in problem.paths.values()), default=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Fence:
+    """A cube about the scene. An iterate outside it is taken as divergence."""
+
+    center: Array
+    reach: float
+    factor: float
+
+    def reach_for(self, point: Array) -> float:
+        """The half-width that the scene would need to hold `point` too."""
+        return self.factor * float(np.abs(point - self.center).max())
+
+
+def fence(problem: Problem, stop: Stop) -> Fence:
+    """Ten times the scene: all starts, anchors and centres, plus a metre.
+
+    The optimum of the placement cost is at the scale of those points. That of a user's cost can be
+    anywhere, so it gets a hundred times.
+    """
+    costs = problem.costs
+    points = [*first_state(problem), costs.anchor, *(p.points for p in problem.paths.values())]
+    factor = 100.0
+    if isinstance(costs, Placement):
+        points.append(costs.center[costs.center_weight > 0])
+        factor = 10.0
+    scene = np.concatenate(points)
+    low, high = scene.min(axis=0), scene.max(axis=0)
+    reach = stop.runaway or factor * (float((high - low).max()) / 2 + 1)
+    return Fence((low + high) / 2, reach, factor)

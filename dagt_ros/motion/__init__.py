@@ -1,0 +1,1 @@
+"""Steering, collision avoidance and robot models. No I/O and no clock."""

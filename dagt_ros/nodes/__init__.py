@@ -1,0 +1,1 @@
+"""Thin rclpy shells. The rest of the package never imports rclpy."""

@@ -1,0 +1,1 @@
+"""One robot's state machine and the wire layouts. No I/O and no clock."""

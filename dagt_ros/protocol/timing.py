@@ -1,0 +1,29 @@
+"""How fast agents talk, and how long they wait."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The scenario's `network` block. `rate` is in rounds a second (0: no cap), the rest seconds."""
+
+    rate: float = 50.0
+    timeout: float = 3.0
+    startup_timeout: float = 15.0
+
+    @property
+    def period(self) -> float:
+        """The least mean time between rounds."""
+        return 1 / self.rate if self.rate else 0.0
+
+    @property
+    def heartbeat(self) -> float:
+        """The longest silence. At 30% loss, twelve in a row go missing once in two million."""
+        return min(self.timeout / 12, 0.25)
+
+    @property
+    def tick(self) -> float:
+        """How often an agent must be polled."""
+        return max(min(self.period or 0.02, 0.02, self.heartbeat / 2), 0.001)

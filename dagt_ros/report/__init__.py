@@ -1,0 +1,1 @@
+"""Run logs and the pictures made from them."""

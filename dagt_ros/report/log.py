@@ -1,0 +1,131 @@
+"""The run folder: what `solve` and the monitor write, and `dagt report` reads.
+
+Every line is flushed whole, and the summary is replaced in one step, so a run that is killed
+leaves a folder that still opens. docs/runs.md describes the format.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from dagt_ros.analysis.measures import Measures
+from dagt_ros.core.costs import Array
+from dagt_ros.core.errors import InputError
+
+FORMAT_VERSION = 1
+SCENARIO, SUMMARY = "scenario.yaml", "summary.json"
+ROUNDS, EVENTS, POSES = "rounds.csv", "events.jsonl", "poses.csv"
+LOGGED_ROBOTS = 200  # later robots get no columns of their own
+
+
+def default_output() -> Path:
+    """Where live runs go when no output is named."""
+    return Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "dagt_runs"
+
+
+def new_run_folder(output: Path | None) -> Path:
+    """Make a folder under `output` that no other run has, named so that newer sorts later."""
+    parent = (output or default_output()).expanduser().absolute()
+    stamp = time.strftime("%Y%m%d-%H%M%S")
+    try:
+        parent.mkdir(parents=True, exist_ok=True)
+        for count in range(1000):
+            folder = parent / (f"run-{stamp}-{count:03}" if count else f"run-{stamp}")
+            try:
+                folder.mkdir()
+            except FileExistsError:
+                continue
+            return folder
+    except OSError as error:
+        raise InputError(f"output: cannot make a folder in {parent}: {error.strerror}") from error
+    raise InputError(f"output: {parent} already has 1000 runs from this second")
+
+
+def to_json(value: Any, indent: int | None = None) -> str:
+    """Strict JSON: a number that is not finite becomes null."""
+
+    def clean(item: Any) -> Any:
+        if isinstance(item, Mapping):
+            return {key: clean(entry) for key, entry in item.items()}
+        if isinstance(item, list | tuple):
+            return [clean(entry) for entry in item]
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    return json.dumps(clean(value), indent=indent)
+
+
+class RunLog:
+    """Writes one run into `folder`. `n` and `d` are the sizes of a position and of a tracker."""
+
+    def __init__(self, folder: Path, scenario: str, names: Sequence[str], n: int, d: int) -> None:
+        self.folder = folder
+        self._began = time.monotonic()
+        self._files: dict[str, IO[str]] = {}
+        self._replace(SCENARIO, scenario)
+        self.summary({"status": "running", "converged": False})
+        axes = "xyz"[:n]
+        own = [*axes, *(f"u{k}" for k in range(d)), *(f"anchor_{axis}" for axis in axes)]
+        header = ["round", "time", "present", *Measures._fields]
+        header += [f"{name}.{column}" for name in names[:LOGGED_ROBOTS] for column in own]
+        self._append(ROUNDS, [",".join(header)])
+
+    def rounds(
+        self,
+        numbers: Sequence[int],
+        present: int,
+        measures: Measures,
+        x: Array,
+        u: Array,
+        anchor: Array,
+    ) -> None:
+        """Add a batch of rounds. Arrays are (rounds, robots, ...), with NaN for an absent robot."""
+        own = np.concatenate([part[:, :LOGGED_ROBOTS] for part in (x, u, anchor)], axis=2)
+        table = np.column_stack([*measures, own.reshape(len(numbers), -1)])
+        line = f"%d,{self._now():.3f},{present}" + ",%.12g" * table.shape[1]
+        rows = zip(numbers, table.tolist(), strict=True)
+        self._append(ROUNDS, (line % (number, *row) for number, row in rows))
+
+    def event(self, round_: int, kind: str, robots: Sequence[str], text: str) -> None:
+        """Add something that happened, such as a robot going missing."""
+        entry = {"time": self._now(), "round": round_, "kind": kind, "robots": robots, "text": text}
+        self._append(EVENTS, [to_json(entry)])
+
+    def poses(self, poses: Mapping[str, Sequence[float]]) -> None:
+        """Add where the robots are now, as (x, y, heading) in the shared frame."""
+        if POSES not in self._files:
+            self._append(POSES, ["time,robot,x,y,heading"])
+        now = self._now()
+        self._append(
+            POSES, (f"{now},{name},{x:.4f},{y:.4f},{a:.4f}" for name, (x, y, a) in poses.items())
+        )
+
+    def summary(self, fields: Mapping[str, Any]) -> None:
+        """Replace the summary."""
+        self._replace(SUMMARY, to_json({"format_version": FORMAT_VERSION, **fields}, 2) + "\n")
+
+    def close(self) -> None:
+        """Release the files."""
+        for file in self._files.values():
+            file.close()
+
+    def _now(self) -> float:
+        return round(time.monotonic() - self._began, 3)
+
+    def _append(self, name: str, lines: Iterable[str]) -> None:
+        if name not in self._files:
+            self._files[name] = (self.folder / name).open("w", encoding="utf-8", newline="")
+        self._files[name].write("".join(line + "\n" for line in lines))
+        self._files[name].flush()
+
+    def _replace(self, name: str, text: str) -> None:
+        draft = self.folder / f".{name}.{os.getpid()}"
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(self.folder / name)

@@ -1,0 +1,71 @@
+"""A scenario after reading: checked values, with every default filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dagt_ros.core.bounds import Box, Disc
+from dagt_ros.core.methods import Algorithm
+from dagt_ros.core.problem import Problem, Stop
+from dagt_ros.motion.drive import Drive
+from dagt_ros.protocol.timing import Timing
+
+Point = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Topics:
+    """A driver's topics. Relative names resolve in the robot's namespace."""
+
+    odom: str = "odom"
+    pose: str = "pose"
+    cmd_vel: str = "cmd_vel"
+
+
+@dataclass(frozen=True)
+class CostClass:
+    """A cost of one's own: `module:Class`, and keyword arguments for it."""
+
+    name: str
+    params: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Robot:
+    """One entry of `robots`. `anchor_path` holds (round, anchor) pairs after round 0."""
+
+    name: str
+    start: Point
+    anchor: Point
+    heading: float = 0.0
+    anchor_weight: float = 20.0
+    cohesion_weight: float = 1.0
+    center: Point | None = None
+    center_weight: float = 0.0
+    previous_start: Point | None = None
+    bounds: Box | Disc | None = None
+    anchor_path: tuple[tuple[int, Point], ...] = ()
+    cost: CostClass | None = None
+    topics: Topics = Topics()
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Everything that a file says. Row i of `problem` is `robots[i]`."""
+
+    source: Path
+    robots: tuple[Robot, ...]
+    problem: Problem
+    algorithm: Algorithm
+    stop: Stop
+    network: Timing
+    drive: Drive
+    frame: str = "map"
+
+    @property
+    def names(self) -> list[str]:
+        """The robots' names, in the file's order."""
+        return [robot.name for robot in self.robots]

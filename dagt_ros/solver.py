@@ -1,0 +1,154 @@
+"""Runs the team's rounds in this process until they converge, diverge or run out."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from dagt_ros.analysis.measures import Measures, measure
+from dagt_ros.analysis.optimum import optimum
+from dagt_ros.core.costs import Array, Costs
+from dagt_ros.core.methods import Settings
+from dagt_ros.core.problem import Problem, Stop, fence, last_scripted_round
+from dagt_ros.core.team import Round, gradient_norm, rounds, total_cost
+
+DIVERGENCE_ADVICE = (
+    "Lower `step` or `momentum`, or set both to auto; `dagt check` predicts which values converge. "
+    "If the optimum really is that far away, raise `stop.runaway`."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Every round from 0: `x`, `u` and `s` are (rounds + 1, robots, size), the rest (rounds + 1,).
+
+    `distance` is to that round's optimum. `u_error` and `s_error` are the trackers' distances from
+    the values that they follow.
+    """
+
+    x: Array
+    u: Array
+    s: Array
+    cost: Array
+    gradient_norm: Array
+    distance: Array
+    u_error: Array
+    s_error: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """How a run ended. `status` is `converged`, `round_limit` or `diverged`."""
+
+    status: str
+    rounds: int
+    positions: Array
+    cost: float
+    gradient_norm: float
+    settings: Settings
+    history: History | None = None
+
+    @property
+    def converged(self) -> bool:
+        """Whether the gradient norm fell below the tolerance."""
+        return self.status == "converged"
+
+    @property
+    def center(self) -> Array:
+        """The mean of the positions."""
+        return self.positions.mean(axis=0)
+
+
+def summarise(result: Result, names: list[str]) -> dict[str, Any]:
+    """The fields that `--json` prints and `summary.json` keeps."""
+    return {
+        "converged": result.converged,
+        "status": result.status,
+        "rounds": result.rounds,
+        "positions": dict(zip(names, result.positions.tolist(), strict=True)),
+        "center": result.center.tolist(),
+        "cost": result.cost,
+        "gradient_norm": result.gradient_norm,
+        **vars(result.settings),
+    }
+
+
+def iterate(
+    problem: Problem,
+    settings: Settings,
+    stop: Stop,
+    watch: Callable[[Round, float], None] | None = None,
+) -> Result:
+    """Run to the end. `watch` sees each round and its gradient norm.
+
+    A run that diverges returns its last round inside the fence.
+    """
+    limit, scripted = fence(problem, stop), last_scripted_round(problem)
+    middle = np.tile(limit.center, (len(problem.start), 1))
+    low, high = middle - limit.reach, middle + limit.reach
+    team = rounds(problem, settings)
+    last = next(team)
+    slope = float(gradient_norm(last.costs, problem.region, last.x))
+    with np.errstate(all="ignore"):
+        while True:
+            if watch is not None:
+                watch(last, slope)
+            if slope < stop.tolerance and last.number >= scripted:
+                status = "converged"
+                break
+            if last.number >= stop.max_rounds:
+                status = "round_limit"
+                break
+            status = "diverged"
+            try:
+                new = next(team)
+                if not ((low <= new.x).all() and (new.x <= high).all()):
+                    break
+                last, slope = new, float(gradient_norm(new.costs, problem.region, new.x))
+            except OverflowError:
+                break
+        cost = float(total_cost(last.costs, last.x))
+    return Result(status, last.number, last.x.copy(), cost, slope, settings)
+
+
+class Judge:
+    """Measures successive rounds, finding the optimum again only when the costs change."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._region = problem.region
+        self._costs: Costs | None = None
+        self._best = problem.start
+
+    def __call__(self, now: Round) -> Measures:
+        if now.costs is not self._costs:
+            self._costs, self._best = now.costs, optimum(now.costs, self._region, self._best)
+        return measure(now.costs, self._region, self._best, now.x, now.u, now.s)
+
+
+@contextmanager
+def progress_bar(stop: Stop, wanted: bool) -> Iterator[Callable[[Round, float], None]]:
+    """A `watch` for `iterate` that draws on standard error: in a terminal, after a second."""
+    due = time.monotonic() + 1 if wanted and sys.stderr.isatty() else math.inf
+    bars: list[tqdm] = []
+
+    def advance(now: Round, slope: float) -> None:
+        if time.monotonic() < due:
+            return
+        if not bars:
+            bars.append(tqdm(total=stop.max_rounds, initial=now.number, unit="round", leave=False))
+        bars[0].set_postfix_str(f"gradient {slope:.1e}, goal {stop.tolerance:.0e}", refresh=False)
+        bars[0].update(now.number - bars[0].n)
+
+    try:
+        yield advance
+    finally:
+        for bar in bars:
+            bar.close()

@@ -1,0 +1,50 @@
+"""Builds with pip, and with colcon as an ament_python package."""
+
+from glob import glob
+
+from setuptools import find_packages, setup
+
+MESSAGES = [
+    "std-msgs",
+    "geometry-msgs",
+    "nav-msgs",
+    "diagnostic-msgs",
+    "visualization-msgs",
+    "std-srvs",
+]
+
+setup(
+    name="dagt_ros",
+    version="0.1.0",
+    description="Places a team of ROS 2 robots with no central computer.",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["dagt_ros", "dagt_ros.*"]),
+    package_data={"dagt_ros": ["py.typed"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/dagt_ros"]),
+        ("share/dagt_ros", ["package.xml"]),
+        ("share/dagt_ros/launch", glob("launch/*.launch.py")),
+        ("share/dagt_ros/config", glob("config/*.*")),
+    ],
+    install_requires=[
+        "matplotlib>=3.5",
+        "networkx>=2.4",
+        "numpy>=1.21",
+        "PyYAML>=5.4",
+        "scipy>=1.8",
+        "tqdm>=4.57",
+    ],
+    # Community builds of ROS 2. They are extras so that they never shadow a sourced ROS.
+    extras_require={
+        "ros": ["ros-rclpy[fastrtps]", *(f"ros-{name}" for name in MESSAGES)],
+        "ros-jazzy": [
+            "ros-jazzy-rclpy",
+            "ros-jazzy-rmw-fastrtps-cpp",
+            *(f"ros-jazzy-{name}" for name in MESSAGES),
+        ],
+        "test": ["pytest", "pytest-timeout", "pytest-xdist"],
+    },
+    entry_points={"console_scripts": ["dagt = dagt_ros.cli:main"]},
+    zip_safe=False,
+)
