@@ -17,7 +17,7 @@ from dagt_ros.core.methods import State, init
 class Stop:
     """When a run ends. A target more than `runaway` metres from the scene has diverged."""
 
-    tolerance: float = 1e-6
+    tolerance: float = field(default=1e-6, metadata={"zero_ok": True})
     max_rounds: int = 50_000
     runaway: float | None = None
 

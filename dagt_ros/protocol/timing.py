@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Timing:
     """The scenario's `network` block. `rate` is in rounds a second (0: no cap), the rest seconds."""
 
-    rate: float = 50.0
+    rate: float = field(default=50.0, metadata={"zero_ok": True})
     timeout: float = 3.0
     startup_timeout: float = 15.0
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ from dagt_ros.core.methods import Algorithm
 from dagt_ros.core.problem import Problem, Stop
 from dagt_ros.motion.drive import Drive
 from dagt_ros.protocol.timing import Timing
+
+VERSION = 1
 
 Point = tuple[float, ...]
 
@@ -27,15 +29,16 @@ class Topics:
 
 @dataclass(frozen=True)
 class CostClass:
-    """A cost of one's own: `module:Class`, and keyword arguments for it."""
+    """A cost of one's own: `module:Class`, its keyword arguments, and a folder to find it in."""
 
     name: str
-    params: Mapping[str, Any] = field(default_factory=dict)
+    params: Mapping[str, Any]
+    path: str
 
 
 @dataclass(frozen=True)
 class Robot:
-    """One entry of `robots`. `anchor_path` holds (round, anchor) pairs after round 0."""
+    """One entry of `robots`. `anchor_path` holds (round, anchor) pairs."""
 
     name: str
     start: Point
@@ -60,7 +63,9 @@ class Scenario:
     robots: tuple[Robot, ...]
     problem: Problem
     algorithm: Algorithm
+    momenta: Mapping[str, float | None]  # by method, for when a flag picks another
     stop: Stop
+    graph: Mapping[str, Any]
     network: Timing
     drive: Drive
     frame: str = "map"

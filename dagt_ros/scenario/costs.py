@@ -1,0 +1,100 @@
+"""From robots' entries to the team's costs. Naming a cost class imports it, and so runs code."""
+
+from __future__ import annotations
+
+import copy
+import importlib
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from dagt_ros.core.costs import Array, Cost, Costs, Custom, Placement, check_cost
+from dagt_ros.core.errors import InputError
+from dagt_ros.scenario.model import CostClass, Robot
+from dagt_ros.scenario.robots import Entries
+
+_OFFERED = ("name", "anchor", "anchor_weight", "cohesion_weight", "center", "center_weight")
+
+
+def placement_costs(robots: Sequence[Robot]) -> Placement:
+    """The built-in cost of each robot, whatever class it names."""
+    return Placement(
+        np.array([robot.anchor for robot in robots]),
+        np.array([robot.anchor_weight for robot in robots]),
+        np.array([robot.cohesion_weight for robot in robots]),
+        np.array([robot.center or (0.0,) * len(robot.start) for robot in robots]),
+        np.array([robot.center_weight for robot in robots]),
+    )
+
+
+def custom_costs(robots: Sequence[Robot], sources: Sequence[Entries], start: Array) -> Costs:
+    """The costs of a team in which some robots name a class. Each is tried once at its start."""
+    builtin = placement_costs(robots)
+    builders, size = [], None
+    for row, (robot, entries) in enumerate(zip(robots, sources, strict=True)):
+        with entries.get("cost", entries["name"]).blamed():
+            builders.append(_builder(robot))
+            size = check_cost(builders[-1](builtin.anchor[row].copy()), start[row], size)
+    return Custom(builders, builtin.anchor)
+
+
+def _builder(robot: Robot) -> Callable[[Array], Cost]:
+    spec = robot.cost
+    if spec is None:
+        own = placement_costs([robot])
+        return lambda anchor: _Builtin(own.with_anchor(anchor[None]))
+    kind = _import(spec)
+    try:
+        wanted = [key for key in _OFFERED if key in inspect.signature(kind).parameters]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{spec.name} is not a Python class") from error
+    offered = {key: getattr(robot, key) for key in wanted}
+    if offered.get("center") is not None:
+        offered["center"] = np.array(robot.center)
+
+    def build(anchor: Array) -> Any:
+        given = offered | {"anchor": anchor} if "anchor" in offered else offered
+        try:
+            return kind(**given | copy.deepcopy(dict(spec.params)))
+        except Exception as error:
+            raise InputError(f"cannot make {spec.name}: {type(error).__name__}: {error}") from error
+
+    return build
+
+
+def _import(spec: CostClass) -> Any:
+    module, name = spec.name.split(":")
+    if spec.path not in sys.path:
+        sys.path.append(spec.path)  # last, so that a stray file there shadows no library
+    try:
+        return getattr(importlib.import_module(module), name)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"cannot load {spec.name} from the Python path or from {spec.path}: "
+            f"{type(error).__name__}: {error}"
+        ) from error
+
+
+class _Builtin:
+    """One row of `Placement` as a `Cost`, for a robot with no class among robots with one."""
+
+    def __init__(self, row: Placement) -> None:
+        self._row = row
+
+    def value(self, x: Array, u: Array) -> float:
+        return float(self._row.value(x, u)[0])
+
+    def grad_x(self, x: Array, u: Array) -> Array:
+        return self._row.grad_x(x, u)[0]
+
+    def grad_u(self, x: Array, u: Array) -> Array:
+        return self._row.grad_u(x, u)[0]
+
+    def phi(self, x: Array) -> Array:
+        return x
+
+    def phi_jacobian(self, x: Array) -> Array:
+        return np.eye(len(x))

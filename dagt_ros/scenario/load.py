@@ -1,0 +1,125 @@
+"""Reads a scenario file."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dagt_ros.core.bounds import Region
+from dagt_ros.core.costs import Costs
+from dagt_ros.core.methods import Algorithm, method_name
+from dagt_ros.core.problem import AnchorPath, Problem, Stop
+from dagt_ros.motion.drive import Drive
+from dagt_ros.protocol.timing import Timing
+from dagt_ros.scenario.costs import custom_costs, placement_costs
+from dagt_ros.scenario.graph import read_graph
+from dagt_ros.scenario.model import VERSION, Robot, Scenario
+from dagt_ros.scenario.robots import read_robots
+from dagt_ros.scenario.text import read_text
+from dagt_ros.scenario.tree import Node, parse
+from dagt_ros.scenario.values import Value, refuse_unknown
+
+_BLOCKS = (
+    "version",
+    "algorithm",
+    "stop",
+    "graph",
+    "network",
+    "drive",
+    "frame",
+    "defaults",
+    "robots",
+)
+_TUNABLES = ("step", "momentum", "tracker_momentum", "tracker_gain")
+
+
+def load(path: str | Path, *, run_code: bool = True) -> Scenario:
+    """Read and check a scenario, or raise `InputError`.
+
+    Without `run_code` no cost class is imported, and `problem` has the built-in cost in its
+    place. That is for readers that need only names, places and links.
+    """
+    source = Path(os.path.expanduser(path))
+    root = Value(parse(read_text(source), source), "", source)
+    given = root.mapping()
+    if "version" in given and given["version"].whole() != VERSION:
+        raise given["version"].error(
+            f"format version {given['version'].whole()} is not supported: this release reads "
+            f"version {VERSION}; a newer file needs a newer dagt_ros"
+        )
+    # Any other key may hold a YAML anchor that the file uses.
+    refuse_unknown({k: v for k, v in given.items() if not v.node.aliased}, _BLOCKS)
+    if "robots" not in given:
+        raise root.error("the key 'robots' is missing")
+    blocks = {key: Value(Node("", root.node.line), key, source) for key in _BLOCKS} | given
+
+    algorithm, momenta = _algorithm(blocks["algorithm"])
+    robots, sources = read_robots(given["robots"], given.get("defaults"))
+    start = np.array([robot.start for robot in robots])
+    areas = [robot.bounds for robot in robots]
+    region = Region(areas, start.shape[1]) if any(areas) else None
+    weights, graph = read_graph(blocks["graph"], [robot.name for robot in robots], start)
+    costs: Costs
+    costs = builtin = placement_costs(robots)
+    if any(robot.cost for robot in robots):
+        if run_code:
+            costs = custom_costs(robots, sources, region.project(start) if region else start)
+    elif not builtin.has_unique_optimum():
+        loose = next(i for i, robot in enumerate(robots) if not robot.anchor_weight)
+        raise sources[loose]["anchor_weight"].error(
+            "these weights leave no unique optimum: some robots could move at no cost; "
+            "raise anchor_weight above 0, or tie them to an anchored robot with cohesion_weight"
+        )
+    previous = np.array([robot.previous_start or robot.start for robot in robots])
+    paths = {row: _path(robot) for row, robot in enumerate(robots) if robot.anchor_path}
+    return Scenario(
+        source=source,
+        robots=tuple(robots),
+        problem=Problem(costs, start, weights, previous, region, paths),
+        algorithm=algorithm,
+        momenta=momenta,
+        stop=blocks["stop"].block(Stop),
+        graph=graph,
+        network=blocks["network"].block(Timing),
+        drive=blocks["drive"].block(Drive),
+        frame=_frame(blocks["frame"]),
+    )
+
+
+def _algorithm(block: Value) -> tuple[Algorithm, dict[str, float | None]]:
+    """The request, and the momentum that each method would have."""
+    entries = block.mapping(("method", *_TUNABLES))
+    algorithm = Algorithm()
+
+    def setting(key: str, value: Value) -> Algorithm:
+        given: Any = value.text("dagt, hb or nes") if key == "method" else value.tunable()
+        with value.blamed():
+            return replace(algorithm, **{key: method_name(given) if key == "method" else given})
+
+    momenta = {}
+    if "momentum" in entries:
+        momentum = entries.pop("momentum")
+        each = dict.fromkeys(("hb", "nes"), momentum)
+        if isinstance(momentum.node.data, dict):
+            each = momentum.mapping(each)
+        momenta = {method: setting("momentum", value).momentum for method, value in each.items()}
+    for key, value in entries.items():
+        algorithm = setting(key, value)
+    return replace(algorithm, momentum=momenta.get(algorithm.method)), momenta
+
+
+def _path(robot: Robot) -> AnchorPath:
+    stops = {0: robot.anchor} | dict(robot.anchor_path)
+    return AnchorPath(np.array(list(stops), dtype=float), np.array(list(stops.values())))
+
+
+def _frame(value: Value) -> str:
+    frame = Scenario.frame if value.is_null else value.text("a frame's name")
+    if not re.fullmatch(r"\w[\w/.-]{0,199}", frame, re.ASCII):
+        raise value.error(f"{frame[:60]!r} is not a frame's name, such as map")
+    return frame

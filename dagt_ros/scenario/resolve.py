@@ -1,0 +1,71 @@
+"""From what a file asks for to what a run uses, and back to a file."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import yaml
+
+from dagt_ros.core.methods import Settings, method_name
+from dagt_ros.scenario.model import VERSION, Robot, Scenario
+from dagt_ros.scenario.values import NUMBER
+
+
+def override(
+    scenario: Scenario,
+    method: str | None = None,
+    max_rounds: int | None = None,
+    rate: float | None = None,
+) -> Scenario:
+    """Apply what a flag or a launch argument sets. `None` keeps the file's value."""
+    algorithm, stop, network = scenario.algorithm, scenario.stop, scenario.network
+    if method is not None:
+        name = method_name(method)
+        algorithm = replace(algorithm, method=name, momentum=scenario.momenta.get(name))
+    if max_rounds is not None:
+        stop = replace(stop, max_rounds=max_rounds)
+    if rate is not None:
+        network = replace(network, rate=rate)
+    return replace(scenario, algorithm=algorithm, stop=stop, network=network)
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> Any:
+        """Quote what our reader would take for a number or a boolean, though PyYAML would not."""
+        risky = NUMBER.fullmatch(text.replace(",", ".")) or text.lower() in _WORDS
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style="'" if risky else None)
+
+
+_WORDS = ("true", "false", "yes", "no", "on", "off")
+_Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def dump(scenario: Scenario, settings: Settings) -> str:
+    """A file that repeats the run: no `auto`, no random draw and no default left unsaid."""
+    document = {
+        "version": VERSION,
+        "algorithm": asdict(settings),
+        "stop": {key: value for key, value in asdict(scenario.stop).items() if value is not None},
+        "graph": dict(scenario.graph),
+        "network": asdict(scenario.network),
+        "drive": asdict(scenario.drive),
+        "frame": scenario.frame,
+        "robots": [_robot(robot) for robot in scenario.robots],
+    }
+    return yaml.dump(
+        document, Dumper=_Dumper, default_flow_style=None, sort_keys=False, allow_unicode=True
+    )
+
+
+def _robot(robot: Robot) -> dict[str, Any]:
+    entry = {field.name: getattr(robot, field.name) for field in fields(robot)}
+    entry["bounds"] = robot.bounds and asdict(robot.bounds)
+    entry["anchor_path"] = [{"round": k, "anchor": at} for k, at in robot.anchor_path] or None
+    entry["topics"] = None if robot.topics == Robot.topics else asdict(robot.topics)
+    if cost := robot.cost:
+        entry["cost"] = {"class": cost.name, "params": dict(cost.params), "path": cost.path}
+    return {key: value for key, value in entry.items() if value is not None}

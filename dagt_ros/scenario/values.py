@@ -1,0 +1,220 @@
+"""Typed reading of tree nodes. Every refusal names the file, the line, the key and the cause."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from dagt_ros.core.errors import InputError
+from dagt_ros.scenario.text import UNDECODED
+from dagt_ros.scenario.tree import Node
+
+LARGEST = 1e12  # of any number: squares and sums of such values stay far from overflow
+NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+_NULLS = ("", "~", "null", "Null", "NULL")
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+Block = TypeVar("Block")
+
+
+def suggestion(word: str, options: Collection[str]) -> str:
+    """The end of a message about a `word` that is none of `options`."""
+    close = difflib.get_close_matches(word.lower()[:100], options, n=1)
+    if close:
+        return f"did you mean {close[0]!r}?"
+    return "expected one of " + ", ".join(list(options)[:20]) + ", ..." * (len(options) > 20)
+
+
+@dataclass(slots=True)
+class Value:
+    """A node, and the key that led to it."""
+
+    node: Node
+    key: str
+    path: Path
+
+    def error(self, cause: str, line: int = 0) -> InputError:
+        """A refusal of this value."""
+        return InputError(f"{self.path}:{line or self.node.line}: {self.key or 'file'}: {cause}")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give this place to a refusal from code that knows nothing of files."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from error
+
+    @property
+    def is_null(self) -> bool:
+        """Whether the value is empty or `null`."""
+        return not self.node.quoted and self.node.data in _NULLS
+
+    def _expected(self, what: str) -> InputError:
+        data = self.node.data
+        kinds = {list: "a list", dict: "a mapping"}
+        found = "nothing" if self.is_null else kinds.get(type(data)) or repr(data[:60])
+        return self.error(f"expected {what}; got {found}")
+
+    def mapping(self, keys: Collection[str] | None = None) -> dict[str, Value]:
+        """The entries, which must be among `keys` if given. An empty value has none."""
+        if self.is_null:
+            return {}
+        if not isinstance(self.node.data, dict):
+            raise self._expected("a mapping of keys to values")
+        prefix = f"{self.key}." if self.key else ""
+        entries = {k: Value(node, prefix + k, self.path) for k, node in self.node.data.items()}
+        if keys is not None:
+            refuse_unknown(entries, keys)
+        return entries
+
+    def record(self, *keys: str) -> list[Value]:
+        """The values of exactly these keys."""
+        entries = self.mapping(keys)
+        for key in keys:
+            if key not in entries:
+                raise self.error(f"the key {key!r} is missing")
+        return [entries[key] for key in keys]
+
+    def items(self, what: str) -> list[Value]:
+        """The entries of a list."""
+        if not isinstance(self.node.data, list):
+            raise self._expected(what)
+        return [Value(n, f"{self.key}[{i}]", self.path) for i, n in enumerate(self.node.data)]
+
+    def text(self, what: str = "a word") -> str:
+        """A scalar, trimmed."""
+        data = self.node.data
+        if not isinstance(data, str) or self.is_null:
+            raise self._expected(what)
+        if UNDECODED in data:
+            raise self.error("the value is not valid UTF-8; save the file as UTF-8")
+        return data.strip()
+
+    def choice(self, options: Collection[str]) -> str:
+        """One of `options`, in any case."""
+        word = self.text("one of " + ", ".join(options))
+        if word.lower() not in options:
+            raise self.error(f"unknown value {word[:60]!r}; {suggestion(word, options)}")
+        return word.lower()
+
+    def boolean(self) -> bool:
+        """True or false."""
+        word = self.text("true or false").lower()
+        if word not in _BOOLEANS:
+            raise self._expected("true or false")
+        return _BOOLEANS[word]
+
+    def number(self, what: str = "a number") -> float:
+        """A finite number, quoted or not."""
+        word = self.text(what).replace("\u2212", "-")
+        if not NUMBER.fullmatch(word):
+            if "," in word and NUMBER.fullmatch(word.replace(",", ".")):
+                raise self.error(
+                    f"{word} has a decimal comma or a thousands separator; "
+                    "write decimals with a point, and no separator"
+                )
+            if word.lower().lstrip("+-.") in ("nan", "inf", "infinity"):
+                raise self.error(f"{word} is not a finite number (NaN or infinity)")
+            raise self._expected(what)
+        value = float(word)
+        if not abs(value) <= LARGEST:
+            raise self.error(f"{word[:60]} is too large; the limit is {LARGEST:g}")
+        return value
+
+    def positive(self, zero_ok: bool = False) -> float:
+        """A number above 0, or at least 0."""
+        value = self.number()
+        if value < 0 or (value == 0 and not zero_ok):
+            raise self.error(f"must be {'at least' if zero_ok else 'above'} 0; got {value:g}")
+        return value
+
+    def whole(self) -> int:
+        """A whole number of at least 0. `5e4` and `50000.0` count."""
+        value = self.positive(zero_ok=True)
+        if not value.is_integer():
+            raise self._expected("a whole number")
+        return int(value)
+
+    def tunable(self) -> float | None:
+        """A number, or None for `auto`."""
+        what = "a number or auto"
+        return None if self.text(what).lower() == "auto" else self.number(what)
+
+    def numbers(self, what: str) -> list[Value]:
+        """A list's entries, unless its commas may be decimal ones, as in `[2,5, 9]`."""
+        items = self.items(what)
+        glued = [i for i, item in enumerate(items) if i and item.node.glued]
+        if 0 < len(glued) < len(items) - 1:
+            for index in glued:
+                whole, part = items[index - 1].node.data, items[index].node.data
+                if re.fullmatch(r"[-+]?[0-9]+", whole) and part.isdigit():
+                    raise self.error(
+                        f"{whole},{part} looks like a decimal comma; write {whole}.{part} "
+                        f"for one number, or `{whole}, {part}` for two"
+                    )
+        return items
+
+    def point(self, dimension: int | None = None) -> tuple[float, ...]:
+        """Two or three coordinates, and `dimension` of them if given."""
+        point = tuple(item.number() for item in self.numbers("a point such as [2, 9]"))
+        if len(point) not in (2, 3):
+            hint = " (is there a decimal comma?)" * (len(point) > 3)
+            raise self.error(f"a point has 2 or 3 coordinates; got {len(point)}{hint}")
+        if dimension not in (None, len(point)):
+            raise self.error(
+                f"mixed dimensions: this point is {len(point)}-D, "
+                f"but the first robot's start is {dimension}-D"
+            )
+        return point
+
+    def block(self, kind: type[Block]) -> Block:
+        """A dataclass whose fields are the keys, and whose defaults give their types."""
+        known = {field.name: field for field in fields(kind)}  # type: ignore[arg-type]
+        given: dict[str, Any] = {}
+        for key, value in self.mapping(known).items():
+            default, rules = known[key].default, known[key].metadata
+            if isinstance(default, bool):
+                given[key] = value.boolean()
+            elif isinstance(default, int):
+                given[key] = value.whole()
+            elif isinstance(default, str):
+                given[key] = value.choice(rules["choices"])
+            else:
+                given[key] = value.positive(rules.get("zero_ok", False))
+        with self.blamed():
+            return kind(**given)
+
+    def plain(self) -> Any:
+        """Python data, for values whose type we cannot know. A quoted scalar stays text."""
+        if isinstance(self.node.data, dict):
+            return {key: value.plain() for key, value in self.mapping().items()}
+        if isinstance(self.node.data, list):
+            return [item.plain() for item in self.numbers("a list")]
+        if self.is_null:
+            return None
+        word = self.text()
+        if self.node.quoted:
+            return self.node.data
+        if NUMBER.fullmatch(word.replace(",", ".")) or word.lower().lstrip("+-") in (
+            ".nan",
+            ".inf",
+        ):
+            value = self.number()
+            return math.trunc(value) if word.lstrip("+-").replace("_", "").isdigit() else value
+        return _BOOLEANS.get(word.lower(), word)
+
+
+def refuse_unknown(entries: dict[str, Value], keys: Collection[str]) -> None:
+    """Refuse the first entry whose key is not among `keys`."""
+    for key, value in entries.items():
+        if key not in keys:
+            hint = "put a space after the colon" if ":" in key else suggestion(key, keys)
+            raise value.error(f"unknown key; {hint}", value.node.key_line)
