@@ -1,24 +1,140 @@
-"""Chooses the settings that the user left to `auto`."""
+"""Chooses the settings that the user left to `auto`.
+
+Candidates race on a small linear model of the team, and the winner must also be stable in the
+groups that faults can leave. Nothing depends on the clock or on a library's random numbers, so
+every robot reaches the same settings.
+"""
 
 from __future__ import annotations
 
-from dagt_ros.core.costs import Placement
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dagt_ros.analysis import groups
+from dagt_ros.analysis.curvature import Curvature, of_placement
+from dagt_ros.analysis.faults import Faults
+from dagt_ros.analysis.linear import Linear, as_row
+from dagt_ros.analysis.race import Race
+from dagt_ros.analysis.search import Space, search
+from dagt_ros.analysis.spectrum import Spectrum, is_periodic, spectrum
+from dagt_ros.analysis.standin import is_small, stand_in
+from dagt_ros.analysis.survey import passes_trial, stiffest, survey
+from dagt_ros.core.costs import Array, Placement
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.methods import Algorithm, Settings
 from dagt_ros.core.problem import Problem
 
+# The sampled groups get more cohesion than they have, to speak for the groups not sampled.
+_COHESION_MARGIN = 1.1
+# A user's cost is taken to be this much stiffer than measured: the first, unless its trial fails.
+_CURVATURE_MARGINS = (1.25, 2.0, 5.0, 25.0)
+
 
 def resolve(problem: Problem, asked: Algorithm) -> Settings:
-    """The numbers to run with."""
+    """The numbers to run with: those given, and the rest tuned around them."""
+    given = _given(problem, asked)
+    if not np.isnan(given).any():
+        return Settings(asked.method, *given.tolist())
+    if isinstance(problem.costs, Placement):
+        curvature = of_placement(problem.costs)
+        guard = of_placement(problem.costs, cohesion=_COHESION_MARGIN)
+        return _tune(problem, asked.method, given, curvature, [(curvature, guard)])
+    try:
+        return _tune_custom(problem, asked.method, given)
+    except InputError as error:
+        raise InputError(f"auto: {error}; or give numbers for step and momentum") from error
+
+
+def survives_faults(problem: Problem, curvature: Curvature, settings: Settings) -> bool:
+    """Whether these settings, with no margin, are stable in the groups that `auto` tests."""
+    stacks = _groups(problem, spectrum(problem.weights), [(curvature, curvature)])
+    return Faults(settings.method, stacks, np.zeros(4, dtype=bool)).survives(as_row(settings))
+
+
+def _given(problem: Problem, asked: Algorithm) -> Array:
+    """A row of settings, with NaN for those to tune."""
     momentum = 0.0 if asked.method == "dagt" else asked.momentum
-    if momentum is None:
-        momentum = 0.2
-    step, costs = asked.step, problem.costs
-    if step is None:
-        if not isinstance(costs, Placement):
-            raise InputError("give a number for step")
-        stiffest = (costs.anchor_weight + 4 * costs.cohesion_weight + costs.center_weight).max()
-        step = float(f"{(1 - momentum) / (4 * stiffest):.3g}")
-    return Settings(
-        asked.method, step, momentum, asked.tracker_momentum or 0.0, asked.tracker_gain or 1.0
+    coasting, gain = asked.tracker_momentum, asked.tracker_gain
+    costs = problem.costs
+    idle = len(problem.start) == 1 or (
+        isinstance(costs, Placement) and not (costs.cohesion_weight + costs.center_weight).any()
     )
+    if asked.step is not None or asked.method == "dagt" or idle:
+        coasting = coasting or 0.0
+        if gain is None:
+            # The paper's trackers never settle on a periodic matrix, whatever the step.
+            gain = 0.5 if asked.step is None and is_periodic(problem.weights) else 1.0
+    row = (asked.step, momentum, coasting, gain)
+    return np.array([math.nan if value is None else value for value in row], dtype=float)
+
+
+def _tune_custom(problem: Problem, method: str, given: Array) -> Settings:
+    samples = survey(problem)
+    there, worst = samples[0], stiffest(samples)
+    if not np.linalg.eigvalsh(worst.xx).max() > 1e-9:
+        raise InputError("the cost needs some curvature in x, and has none at the optimum or start")
+    if not np.linalg.eigvalsh(there.xx).max() > 1e-6 * np.abs(worst.xx).max():
+        there = there.stiffened(1e-3 * np.abs(worst.xx).max())  # a flat bottom sets no pace
+    alike = all(
+        np.allclose(a, b, atol=0.02 * np.abs(a).max()) for a, b in zip(there, worst, strict=True)
+    )
+    for margin in _CURVATURE_MARGINS:
+        guards = [each.scaled(margin) for each in ([worst] if alike else [worst, there])]
+        settings = _tune(problem, method, given, there, [(guard, guard) for guard in guards])
+        if not math.isnan(given[0]) or passes_trial(problem, settings):
+            return settings
+        # Momentum that suits the optimum can keep up a swing where the curvature differs.
+        given = np.where(np.isnan(given), [math.nan, 0, math.nan, math.nan], given)
+    raise InputError(
+        "no trial run settled; the cost needs to be smooth and convex, with the gradients that "
+        "`dagt check` expects"
+    )
+
+
+def _tune(
+    problem: Problem,
+    method: str,
+    given: Array,
+    curvature: Curvature,
+    guards: Sequence[tuple[Curvature, Curvature]],
+) -> Settings:
+    """Race on `curvature`. Each guard is the curvature for large groups and for small ones."""
+    graph = spectrum(problem.weights)
+    team = stand_in(curvature, problem.weights, graph)
+    team = Linear(team.curvature.convex(strictly=True), team.laplacian)
+    least, most = np.linalg.eigvalsh(team.curvature.hessian())[[0, -1]]
+    lone = max(np.linalg.eigvalsh(guards[0][0].alone()).max(), least)
+    tie = np.abs(curvature.xu).max() * np.abs(curvature.jacobian).max()
+    space = Space(method, given, graph, least, most, lone, tie)
+    race, tuned = Race(method, team), np.isnan(given)
+    row = search(space, race, Faults(method, _groups(problem, graph, guards), tuned))
+    if row is None and not tuned.all():
+        # The numbers given rule out surviving every fault, so make the whole team converge.
+        row = search(space, race, Faults(method, [], tuned))
+    if row is None and not tuned[0]:
+        row = np.nan_to_num(given)  # nothing mends that step, and `will_diverge` says so
+    if row is None:
+        keys = ("momentum", "tracker_momentum", "tracker_gain")
+        fixed = [f"{k} {v:g}" for k, v in zip(keys, given[1:], strict=True) if not math.isnan(v)]
+        raise InputError(
+            f"no step converges with {' and '.join(fixed)}; lower these, or set them to auto"
+            if fixed
+            else "no settings converge; the weights or curvatures differ too widely"
+        )
+    return Settings(method, *row.tolist())
+
+
+def _groups(
+    problem: Problem, graph: Spectrum, guards: Sequence[tuple[Curvature, Curvature]]
+) -> list[Linear]:
+    links = groups.links_of(problem.weights)
+    if is_small(guards[0][0]):
+        graph = graph._replace(radius=0.0)  # the race is on the true eigenvalues
+    stacks = []
+    for large, small in guards:
+        stacks.append(groups.modes(large, links, graph))
+        stacks.extend(groups.small_groups(small, links, problem.region is not None))
+    # A group with no optimum of its own is unstable whatever the settings.
+    return [Linear(each.curvature.convex(), each.laplacian, each.free) for each in stacks]

@@ -1,0 +1,38 @@
+"""A small linear team to tune on: the team itself, or one that is made to be like it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dagt_ros.analysis.curvature import Curvature
+from dagt_ros.analysis.groups import traits
+from dagt_ros.analysis.linear import Linear
+from dagt_ros.analysis.spectrum import Spectrum
+from dagt_ros.core.graphs import Weights, laplacian
+
+_LARGEST_ORDER = 192  # 32 robots with the placement cost
+_STAND_IN_ORDER = 126
+_FEWEST = 7
+
+
+def is_small(curvature: Curvature) -> bool:
+    """Whether the team can be tuned on as it is."""
+    return len(curvature.xx) <= max(_FEWEST, _LARGEST_ORDER // curvature.width)
+
+
+def stand_in(curvature: Curvature, weights: Weights, spectrum: Spectrum) -> Linear:
+    """A large team gives its extreme robots, a spread of the rest, and its spectrum's range."""
+    if is_small(curvature):
+        return Linear(curvature, laplacian(weights).toarray())
+    half = max(_FEWEST, _STAND_IN_ORDER // curvature.width) // 2
+    size = 2 * half + 1
+    risk = traits(curvature)
+    extreme = np.unique(risk.argmax(axis=1))
+    others = size - len(extreme)
+    ranks = (2 * np.arange(others) + 1) * risk.shape[1] // (2 * others)
+    rows = np.concatenate([extreme, np.lexsort(risk[[0, 2]])[ranks]])
+    # A circulant matrix has the discrete Fourier transform of its first column as its eigenvalues.
+    values = spectrum.rim(np.geomspace(spectrum.slowest, spectrum.fastest, half))
+    column = np.fft.irfft(np.concatenate([[0], values]), size)
+    index = np.arange(size)
+    return Linear(curvature.select(rows), column[index[:, None] - index])
