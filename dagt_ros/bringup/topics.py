@@ -1,0 +1,25 @@
+"""The full names of the topics between a driver and its base."""
+
+from __future__ import annotations
+
+from dagt_ros.core.errors import InputError
+from dagt_ros.scenario.model import Robot, Scenario
+
+
+def base_topic(robot: Robot, key: str) -> str:
+    """The robot's `odom`, `pose` or `cmd_vel` topic, resolved in its namespace."""
+    topic: str = getattr(robot.topics, key)
+    return topic if topic.startswith("/") else f"/{robot.name}/{topic}"
+
+
+def require_own_topics(scenario: Scenario) -> None:
+    """Raise `InputError` if two robots would read one pose or command one base."""
+    owners: dict[str, str] = {}
+    for robot in scenario.robots:
+        for key in (scenario.drive.pose_source, "cmd_vel"):
+            topic, place = base_topic(robot, key), f"{robot.name}'s topics.{key}"
+            if owners.setdefault(topic, place) != place:
+                raise InputError(
+                    f"{owners[topic]} and {place} are both {topic}. Each needs a topic of its "
+                    "own; a name with no leading slash resolves in the robot's namespace."
+                )

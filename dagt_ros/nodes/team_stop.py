@@ -1,0 +1,113 @@
+"""`/dagt/stop` and `/dagt/resume`. Every driver serves both, and tells the rest of each call."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
+
+from dagt_ros.motion.latch import Latch
+from dagt_ros.nodes import floats
+from dagt_ros.protocol.traffic import decode_halt, encode_halt
+from dagt_ros.protocol.wire import Floats, Malformed
+
+TOPIC = "/dagt/halt"
+
+
+def stop_file(domain: int, name: str) -> Path:
+    """The file that exists while this robot is stopped."""
+    home = os.environ.get("ROS_HOME") or "~/.ros"
+    return Path(os.path.expanduser(home), "dagt", f"stopped-{domain}-{name}.json")
+
+
+class TeamStop:
+    """One driver's copy of the stop. With a `file`, it outlives every process.
+
+    `on_change` is called after each stop or resume, before anything slow is done.
+    """
+
+    def __init__(
+        self, node: Node, name: str, robots: int, file: Path | None, on_change: Callable[[], None]
+    ) -> None:
+        self._logger, self._name = node.get_logger(), name
+        self._file, self._on_change = file, on_change
+        self._latch = Latch()
+        self._restore()
+        kept = DurabilityPolicy.TRANSIENT_LOCAL
+        self._publisher = node.create_publisher(
+            Float64MultiArray, TOPIC, QoSProfile(depth=1, durability=kept)
+        )
+        floats.subscribe(node, TOPIC, QoSProfile(depth=4 * robots, durability=kept), self._on_halt)
+        node.create_service(Trigger, "/dagt/stop", self._on_stop)
+        node.create_service(Trigger, "/dagt/resume", self._on_resume)
+        self._publish()
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the team is stopped, as far as this driver knows."""
+        return self._latch.stopped
+
+    def _on_stop(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._add_stop()
+        self._changed()
+        response.success = True
+        response.message = f"{self._name} has stopped, and has told the team"
+        return response
+
+    def _on_resume(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._latch.resume()
+        self._changed()
+        response.success = True
+        response.message = f"{self._name} has resumed, and has told the team"
+        return response
+
+    def _on_halt(self, data: Floats) -> None:
+        try:
+            stops, resumed = decode_halt(data)
+        except Malformed as error:
+            text = f"dropped a message on {TOPIC}: {error}"
+            self._logger.warning(text, throttle_duration_sec=10)
+            return
+        was_stopped = self.stopped
+        self._latch.merge(stops, resumed)
+        if self.stopped != was_stopped:
+            self._changed()
+
+    def _add_stop(self) -> None:
+        self._latch.merge([secrets.randbits(48)], ())
+
+    def _changed(self) -> None:
+        self._on_change()
+        self._publish()
+        self._save()
+
+    def _publish(self) -> None:
+        self._publisher.publish(floats.pack(encode_halt(self._latch.stops, self._latch.resumed)))
+
+    def _save(self) -> None:
+        if self._file is None:
+            return
+        try:
+            if self.stopped:
+                self._file.parent.mkdir(parents=True, exist_ok=True)
+                self._file.write_text(json.dumps(encode_halt(self._latch.stops, ())), "utf-8")
+            else:
+                self._file.unlink(missing_ok=True)
+        except OSError as error:
+            self._logger.error(f"a restart will not remember this stop or resume: {error}")
+
+    def _restore(self) -> None:
+        if self._file is None or not os.path.exists(self._file):
+            return
+        try:
+            self._latch.merge(*decode_halt(list(json.loads(self._file.read_text("utf-8")))))
+        except (OSError, ValueError, TypeError) as error:
+            self._logger.warning(f"{self._file} cannot be read, so it counts as a stop: {error}")
+            self._add_stop()

@@ -1,0 +1,40 @@
+"""The `/dagt/traffic` topic, on which every driver reports where its robot is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from dagt_ros.nodes import floats
+from dagt_ros.protocol.traffic import Beacon, decode_beacon, robot_id
+from dagt_ros.protocol.wire import Floats, Malformed
+
+TOPIC = "/dagt/traffic"
+
+
+def traffic_qos(robots: int) -> QoSProfile:
+    """Best effort, since a late report is of no use, with room for two from every robot."""
+    return QoSProfile(depth=2 * robots + 2, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def listen(node: Node, names: Sequence[str], take: Callable[[str, Beacon], None]) -> None:
+    """Call `take` with the name and the beacon, for each valid message from one of `names`."""
+    known = {robot_id(name): name for name in names}
+
+    def on_message(data: Floats) -> None:
+        try:
+            beacon = decode_beacon(data)
+            if beacon.robot not in known:
+                raise Malformed(
+                    "its robot is not in this scenario, and is not avoided. Give every robot the "
+                    "same file, and another team its own ROS_DOMAIN_ID"
+                )
+        except Malformed as error:
+            text = f"dropped a message on {TOPIC}: {error}"
+            node.get_logger().warning(text, throttle_duration_sec=10)
+        else:
+            take(known[beacon.robot], beacon)
+
+    floats.subscribe(node, TOPIC, traffic_qos(len(names)), on_message)
