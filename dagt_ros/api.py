@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from dagt_ros.analysis.measures import Judge
 from dagt_ros.analysis.tuning import resolve
 from dagt_ros.core import graphs
 from dagt_ros.core.bounds import Box, Disc, Region
@@ -22,7 +23,7 @@ from dagt_ros.core.errors import InputError
 from dagt_ros.core.methods import Algorithm, method_name
 from dagt_ros.core.problem import Problem, Stop
 from dagt_ros.core.team import Round
-from dagt_ros.solver import History, Judge, Result, iterate, progress_bar
+from dagt_ros.solver import History, Result, iterate, progress_bar
 
 Graph = str | nx.Graph | ArrayLike | sparse.spmatrix
 Bounds = Box | Disc | Sequence[Box | Disc | None] | None
@@ -123,13 +124,13 @@ def solve(
     )
     stop = Stop(tolerance, max_rounds, runaway)
     settings = resolve(problem, asked)
-    judge, kept = Judge(problem), []
+    judge, kept = Judge(problem.region, problem.start), []
     with progress_bar(stop, progress) as advance:
 
         def watch(now: Round, slope: float) -> None:
             advance(now, slope)
             if history:
-                kept.append((now.x, now.u, now.s, *judge(now)))
+                kept.append((now.x, now.u, now.s, *judge(now.costs, now.x, now.u, now.s)))
 
         result = iterate(problem, settings, stop, watch)
     if history:

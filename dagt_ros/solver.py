@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,19 +12,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
-from dagt_ros.analysis.measures import Measures, measure
-from dagt_ros.analysis.optimum import optimum
-from dagt_ros.core.costs import Array, Costs
+from dagt_ros.core.costs import Array
 from dagt_ros.core.methods import Settings
 from dagt_ros.core.problem import Problem, Stop, fence, last_scripted_round
 from dagt_ros.core.team import Round, gradient_norm, rounds, total_cost
-
-DIVERGENCE_ADVICE = (
-    "Lower `step` or `momentum`, or set both to auto; `dagt check` predicts which values converge. "
-    "If the optimum really is that far away, raise `stop.runaway`."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +67,7 @@ def summarise(result: Result, names: list[str]) -> dict[str, Any]:
         "status": result.status,
         "rounds": result.rounds,
         "positions": dict(zip(names, result.positions.tolist(), strict=True)),
-        "center": result.center.tolist(),
+        "center": result.center.tolist() if names else None,
         "cost": result.cost,
         "gradient_norm": result.gradient_norm,
         **vars(result.settings),
@@ -85,9 +78,9 @@ def iterate(
     problem: Problem,
     settings: Settings,
     stop: Stop,
-    watch: Callable[[Round, float], None] | None = None,
+    watch: Callable[[Round, float], bool | None] | None = None,
 ) -> Result:
-    """Run to the end. `watch` sees each round and its gradient norm.
+    """Run to the end. `watch` sees each round and its gradient norm, and interrupts by returning true.
 
     A run that diverges returns its last round inside the fence.
     """
@@ -99,8 +92,9 @@ def iterate(
     slope = float(gradient_norm(last.costs, problem.region, last.x))
     with np.errstate(all="ignore"):
         while True:
-            if watch is not None:
-                watch(last, slope)
+            if watch is not None and watch(last, slope):
+                status = "interrupted"
+                break
             if slope < stop.tolerance and last.number >= scripted:
                 status = "converged"
                 break
@@ -119,31 +113,23 @@ def iterate(
     return Result(status, last.number, last.x.copy(), cost, slope, settings)
 
 
-class Judge:
-    """Measures successive rounds, finding the optimum again only when the costs change."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._region = problem.region
-        self._costs: Costs | None = None
-        self._best = problem.start
-
-    def __call__(self, now: Round) -> Measures:
-        if now.costs is not self._costs:
-            self._costs, self._best = now.costs, optimum(now.costs, self._region, self._best)
-        return measure(now.costs, self._region, self._best, now.x, now.u, now.s)
-
-
 @contextmanager
 def progress_bar(stop: Stop, wanted: bool) -> Iterator[Callable[[Round, float], None]]:
     """A `watch` for `iterate` that draws on standard error: in a terminal, after a second."""
     due = time.monotonic() + 1 if wanted and sys.stderr.isatty() else math.inf
-    bars: list[tqdm] = []
+    bars: list[Any] = []
 
     def advance(now: Round, slope: float) -> None:
         if time.monotonic() < due:
             return
         if not bars:
-            bars.append(tqdm(total=stop.max_rounds, initial=now.number, unit="round", leave=False))
+            from tqdm import tqdm
+
+            columns, lines = shutil.get_terminal_size()  # tqdm draws nothing if it finds no size
+            size = {"ncols": (columns or 80) - 1, "nrows": lines or 24}
+            bars.append(
+                tqdm(total=stop.max_rounds, initial=now.number, unit="round", leave=False, **size)
+            )
         bars[0].set_postfix_str(f"gradient {slope:.1e}, goal {stop.tolerance:.0e}", refresh=False)
         bars[0].update(now.number - bars[0].n)
 

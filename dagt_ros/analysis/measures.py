@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from dagt_ros.analysis.optimum import optimum
 from dagt_ros.core.bounds import Region
 from dagt_ros.core.costs import Array, Costs
 from dagt_ros.core.team import exact_trackers, gradient_norm, norm, total_cost
@@ -19,15 +20,23 @@ class Measures(NamedTuple):
     s_error: Array
 
 
-def measure(
-    costs: Costs, region: Region | None, best: Array, x: Array, u: Array, s: Array
-) -> Measures:
-    """Judge `x`, `u` and `s`, of shape (..., robots, n or d), against the optimum `best`."""
-    exact_u, exact_s = exact_trackers(costs, x)
-    return Measures(
-        total_cost(costs, x),
-        gradient_norm(costs, region, x),
-        norm(x - best),
-        norm(u - exact_u),
-        norm(s - exact_s),
-    )
+class Judge:
+    """Measures a group's rounds, finding its optimum again only when given other costs."""
+
+    def __init__(self, region: Region | None, guess: Array) -> None:
+        self.best = guess
+        self._region = region
+        self._costs: Costs | None = None
+
+    def __call__(self, costs: Costs, x: Array, u: Array, s: Array) -> Measures:
+        """`x`, `u` and `s` have shape (..., robots, n or d)."""
+        if costs is not self._costs:
+            self._costs, self.best = costs, optimum(costs, self._region, self.best)
+        exact_u, exact_s = exact_trackers(costs, x)
+        return Measures(
+            total_cost(costs, x),
+            gradient_norm(costs, self._region, x),
+            norm(x - self.best),
+            norm(u - exact_u),
+            norm(s - exact_s),
+        )

@@ -9,8 +9,8 @@ from dagt_ros.core.costs import Array, Costs, Placement
 from dagt_ros.core.team import gradient, norm
 
 
-def optimum(costs: Costs, region: Region | None, guess: Array) -> Array:
-    """The minimiser of the team's cost: in closed form if there is one, else found from `guess`."""
+def optimum(costs: Costs, region: Region | None, guess: Array, most: int = 20_000) -> Array:
+    """The minimiser of the team's cost: in closed form, or in `most` steps from `guess`."""
     if (
         region is None
         and isinstance(costs, Placement)
@@ -18,7 +18,7 @@ def optimum(costs: Costs, region: Region | None, guess: Array) -> Array:
         and (costs.anchor_weight + costs.cohesion_weight).all()
     ):
         return _closed_form(costs)
-    return _descend(costs, region, guess)
+    return _descend(costs, region, guess, most)
 
 
 def _closed_form(costs: Placement) -> Array:
@@ -35,12 +35,12 @@ def _closed_form(costs: Placement) -> Array:
     return pull + h * (c * u - t)
 
 
-def _descend(costs: Costs, region: Region | None, guess: Array) -> Array:
+def _descend(costs: Costs, region: Region | None, guess: Array, most: int) -> Array:
     """Accelerated projected gradient with backtracking and restarts, to rounding error."""
     project = (lambda points: points) if region is None else region.project
     x = y = project(guess)
     step, age = 1.0, 0
-    for _ in range(20_000):
+    for _ in range(most):
         slope = gradient(costs, y)
         while True:
             new = project(y - step * slope)

@@ -46,7 +46,7 @@ def disk_graph(points: Array, radius: float) -> nx.Graph:
 
 
 def metropolis(size: int, edges: ArrayLike) -> Weights:
-    """`a_ij = 1 / (1 + max(deg i, deg j))` on each edge, and the rest of the row on the diagonal."""
+    """`a_ij = 1 / (1 + max(deg i, deg j))` on each edge; the diagonal has the rest."""
     ends = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
     ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
     low, high = np.divmod(np.unique(ends[:, 0] * size + ends[:, 1]), size)

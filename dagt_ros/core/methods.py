@@ -11,6 +11,10 @@ from dagt_ros.core.costs import Array, Costs
 from dagt_ros.core.errors import InputError
 
 METHODS = ("dagt", "hb", "nes")
+DIVERGENCE_ADVICE = (
+    "Lower `step` or `momentum`, or set both to auto; `dagt check` predicts which values converge. "
+    "If the optimum really is that far away, raise `stop.runaway`."
+)
 
 
 def method_name(text: str) -> str:

@@ -54,6 +54,11 @@ def first_state(problem: Problem) -> State:
     return init(region.project(start), None if previous is None else region.project(previous))
 
 
+def tracker_size(problem: Problem) -> int:
+    """d, the number of entries in `u` and in `s`."""
+    return int(problem.costs.select([0]).phi(first_state(problem).x[:1]).shape[1])
+
+
 def costs_at(problem: Problem, round_: int) -> Costs:
     """The costs, with scripted anchors where they are in this round."""
     if not problem.paths:

@@ -24,11 +24,12 @@ class Ledger:
     def __init__(self, settings: Settings, total: Array) -> None:
         self.total = total
         self._flow = np.zeros_like(total)
-        self._momentum = settings.tracker_momentum
+        self._momentum = settings.tracker_momentum  # an array when the tuner runs a batch
+        self._coasts = bool(np.any(self._momentum))
 
     def add(self, pull: Array) -> None:
         """`d = pull + η d` and `z += d`, where `pull = gain · a_ij (w_j − w_i)`."""
-        if self._momentum:
+        if self._coasts:
             self._flow *= self._momentum
             self._flow += pull
             pull = self._flow

@@ -6,7 +6,6 @@ import re
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from dagt_ros.core import graphs
 from dagt_ros.core.costs import Array
@@ -73,6 +72,8 @@ def _generate(kind: str, block: Value, entries: dict[str, Value], start: Array) 
         seed = entries["seed"].whole() if "seed" in entries else 0
         graph = graphs.random_graph(size, probability, seed)
     elif kind == "disk":
+        from scipy.spatial import cKDTree  # slow to import, and every node reads a scenario
+
         radius, tree = entries["radius"].positive(), cKDTree(start)
         limit((tree.count_neighbors(tree, radius) - size) / 2)
         graph = graphs.disk_graph(start, radius)

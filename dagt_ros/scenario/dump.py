@@ -1,33 +1,15 @@
-"""From what a file asks for to what a run uses, and back to a file."""
+"""Writes a scenario back to a file."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields
 from typing import Any
 
 import yaml
 
-from dagt_ros.core.methods import Settings, method_name
+from dagt_ros.core.methods import Settings
 from dagt_ros.scenario.model import VERSION, Robot, Scenario
 from dagt_ros.scenario.values import NUMBER
-
-
-def override(
-    scenario: Scenario,
-    method: str | None = None,
-    max_rounds: int | None = None,
-    rate: float | None = None,
-) -> Scenario:
-    """Apply what a flag or a launch argument sets. `None` keeps the file's value."""
-    algorithm, stop, network = scenario.algorithm, scenario.stop, scenario.network
-    if method is not None:
-        name = method_name(method)
-        algorithm = replace(algorithm, method=name, momentum=scenario.momenta.get(name))
-    if max_rounds is not None:
-        stop = replace(stop, max_rounds=max_rounds)
-    if rate is not None:
-        network = replace(network, rate=rate)
-    return replace(scenario, algorithm=algorithm, stop=stop, network=network)
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
