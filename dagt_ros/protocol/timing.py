@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Timing:
-    """The scenario's `network` block. `rate` is in rounds a second (0: no cap), the rest seconds."""
+    """The scenario's `network` block. `rate` caps the rounds a second, and 0 is no cap."""
 
     rate: float = field(default=50.0, metadata={"zero_ok": True})
     timeout: float = 3.0

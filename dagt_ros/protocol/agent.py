@@ -1,0 +1,297 @@
+"""One robot's state machine: messages and the time go in, and messages come out.
+
+Rounds run in lock step within an epoch. When a link comes or goes, the robot that notices opens a
+later epoch, and its group follows. Each robot opens by listing the neighbours that it can use,
+with its end of each ledger. A link is active if both ends list it, and its ends then make their
+ledgers agree. docs/protocol.md gives the guarantees.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from itertools import chain
+from typing import NamedTuple
+
+from dagt_ros.core.costs import Array
+from dagt_ros.protocol.brief import Brief
+from dagt_ros.protocol.iterate import Diverged, Iterate
+from dagt_ros.protocol.link import Link
+from dagt_ros.protocol.wire import (
+    Condition,
+    Floats,
+    Malformed,
+    Report,
+    Trackers,
+    decode_trackers,
+    encode_trackers,
+)
+
+_UNREPORTED_ROUNDS = 5000
+_ROUNDS_PER_POLL = 100  # only a team of one, which waits for nobody, gets past two
+
+
+class Fault(NamedTuple):
+    """Why a group holds, and how many links away the robot that saw it is."""
+
+    hops: int
+    condition: Condition
+    culprit: int
+
+
+class Agent:
+    """Call `receive` with each neighbour's message, and `poll` after that and at every tick.
+
+    `now` is any steady clock of this robot's, in seconds. `incarnation` is a random whole number
+    from 1 to 2⁴⁸ that tells this life of the agent from its others.
+    """
+
+    def __init__(self, brief: Brief, incarnation: int, now: float) -> None:
+        self.brief = brief
+        self.iterate = Iterate(brief)
+        self.links = {index: Link(index, brief.timing.timeout) for index in brief.weights}
+        self.active: list[Link] | None = None  # None until the epoch has opened
+        self.epoch = self.round = 0
+        self.fault: Fault | None = None
+        self.has_stepped = False
+        self.dropped, self.why_dropped = 0, ""
+        self._incarnation, self._sequence = incarnation, 0
+        self._changed = 0  # the round of the last outside change, from which max_rounds counts
+        self._busy = 0  # the last round in which any robot is known to have moved
+        self._diverged = False
+        self._previous: Floats = ()
+        self._offers = self.iterate.ledger.total.tolist()
+        self._rows: deque[Floats] = deque(maxlen=_UNREPORTED_ROUNDS)
+        self._roster: list[
+            tuple[int, int]
+        ] = []  # per link: the incarnation heard, and the one listed
+        self._paced_rounds, self._paced_time = 0, 0.0
+        self._ran_at: float | None = None
+        self._size = len(brief.names)
+        # Trackers lag the targets by up to about N² steps, so stillness must be that much stricter
+        # than the tolerance.
+        self._still = brief.stop.tolerance * brief.settings.step / (10 * self._size**2)
+        self._period, self._heartbeat = brief.timing.period, brief.timing.heartbeat
+        self._give_up_at = now + brief.timing.startup_timeout
+        self._polled_at = self._progress_at = self._step_at = now
+        self._sent_at = self._table_at = self._review_at = -math.inf
+
+    @property
+    def condition(self) -> Condition:
+        """What the agent is doing."""
+        if self.fault:
+            return self.fault.condition
+        if self.active is None:
+            return Condition.REGROUPING if self.epoch else Condition.STARTING
+        if self.links and not self.active:
+            return Condition.ALONE
+        if self.round >= self._changed + self.brief.stop.max_rounds:
+            return Condition.ROUND_LIMIT
+        # News of a busy robot travels a link a round, so it takes fewer than N rounds to come.
+        return Condition.IDLE if self.round > self._busy + self._size + 10 else Condition.RUNNING
+
+    def move_anchor(self, anchor: Array, now: float) -> None:
+        """Take a new anchor, and wake the group."""
+        if anchor.tolist() != self.iterate.anchor or self.iterate.scripted(self.round):
+            self._changed = self._busy = self.round + 1
+            self._progress_at = now
+        self.iterate.move_anchor(anchor)
+
+    def receive(self, neighbour: int, data: Floats, now: float) -> None:
+        """Take a message from a neighbour's topic."""
+        link, brief = self.links[neighbour], self.brief
+        try:
+            message = decode_trackers(data)
+            if message.fingerprint != brief.fingerprint:
+                link.object(Condition.MISMATCH, now)
+                self._review_at = now
+                return
+            if message.d != self.iterate.d or message.culprit >= self._size:
+                raise Malformed("its header does not fit this team")
+        except Malformed as error:
+            self.dropped += 1
+            self.why_dropped = f"dropped a message from {brief.names[neighbour]}: {error}"
+            return
+        accepted = link.accept(message, brief.index, self._incarnation, now)
+        if message.table or message.fault or message.incarnation != link.listed:
+            self._review_at = now
+        if not accepted:
+            return
+        if message.reach > self.iterate.reach:
+            self.iterate.reach = message.reach
+        if message.epoch > self.epoch:
+            self._review_at = now
+        elif message.epoch == self.epoch and link.listed:
+            if message.changed > self._changed:
+                self._changed, self._progress_at = message.changed, now
+            self._busy = max(self._busy, message.busy)
+
+    def poll(self, now: float) -> list[float] | None:
+        """Do what can be done now, and return a message for the neighbours if one is due."""
+        stalled, self._polled_at = now - self._polled_at, now
+        if stalled > 2 * self._heartbeat:
+            # We were frozen or starved, so that silence says nothing about the neighbours.
+            self._give_up_at += stalled
+            for link in self.links.values():
+                link.heard_at = min(link.heard_at + stalled, now)
+        news = now >= self._review_at and self._review(now)
+        silence = now - self._sent_at
+        stepped = False
+        try:
+            if self.active is None and not self.fault:
+                news |= self._open()
+            for _ in range(_ROUNDS_PER_POLL):
+                if not self._step(now, beat=silence >= self._heartbeat and not stepped):
+                    break
+                stepped = True
+        except Diverged:
+            self._diverged = True
+            news |= self._review(now)
+        if news or stepped:
+            self._progress_at = now
+        elif silence < self._patience(now):
+            return None
+        return self._message(now, news or not stepped or now - self._table_at >= self._heartbeat)
+
+    def report(self) -> Report:
+        """The rounds since the last report, and how things stand."""
+        rows = list(chain.from_iterable(self._rows))
+        self._rows.clear()
+        return Report(
+            self.brief.fingerprint,
+            self._incarnation,
+            self.epoch,
+            self.round,
+            self._changed,
+            self.condition,
+            self.fault.culprit if self.fault else 0,
+            len(self.iterate.x),
+            self.iterate.d,
+            self._paced_rounds / self._paced_time if self._paced_time else 0.0,
+            self.iterate.x,
+            [link.index for link in self.active or ()],
+            rows,
+        )
+
+    def _review(self, now: float) -> bool:
+        """Look over the links, change epoch if they call for it, and say whether there is news."""
+        self._review_at = now + self._heartbeat / 2
+        epoch = self.epoch
+        for link in self.links.values():
+            link.expire(now)
+            if link.listed is None and link.usable:
+                link.listed = link.usable
+            if now >= self._give_up_at if link.listed is None else link.listed != link.usable:
+                epoch = max(epoch, self.round + 1)
+            if link.latest and link.usable:
+                epoch = max(epoch, link.latest.epoch)
+        before = self.epoch, self.fault, self._roster
+        if epoch > self.epoch:
+            self.epoch = self.round = self._changed = self._busy = epoch
+            self.active, self._offers = None, self.iterate.ledger.total.tolist()
+            self._rows.clear()
+            self._paced_rounds, self._paced_time, self._ran_at = 0, 0.0, None
+            for link in self.links.values():
+                link.listed = link.usable
+        self.fault = self._nearest_fault()
+        self._roster = [
+            (link.latest.incarnation if link.latest else 0, link.listed or 0)
+            for link in self.links.values()
+        ]
+        return before != (self.epoch, self.fault, self._roster)
+
+    def _nearest_fault(self) -> Fault | None:
+        """Faults spread with a hop count, so the echo of a mended one dies out within N hops."""
+        faults = [Fault(0, Condition.DIVERGED, self.brief.index)] if self._diverged else []
+        for link in self.links.values():
+            latest = link.latest
+            if link.conflict:
+                faults.append(Fault(0, link.conflict, link.index))
+            elif self.brief.directed and link.listed == 0:
+                faults.append(Fault(0, Condition.BROKEN, link.index))
+            elif latest and latest.fault and latest.hops < self._size:
+                faults.append(Fault(latest.hops + 1, Condition(latest.fault), latest.culprit))
+        return faults[0] if self._diverged else min(faults, default=None)
+
+    def _open(self) -> bool:
+        links = list(self.links.values())
+        for link in links:
+            if link.listed is None or (link.listed and not link.has_opened(self.epoch)):
+                return False
+            if self.epoch == 0 and link.offer is None:
+                return False  # in epoch 0 it will list us as soon as it knows that we hear it
+        offers = [link.offer if link.listed else None for link in links]
+        self.iterate.open(self.epoch, offers)
+        self.active = [link for link, offer in zip(links, offers, strict=True) if offer]
+        self._previous = ()
+        self._record()
+        return True
+
+    def _step(self, now: float, beat: bool) -> bool:
+        """Do a round if the pace allows and every active link has sent its trackers."""
+        if now < self._step_at or self.active is None:
+            return False
+        iterate = self.iterate
+        # An inactive link gets our own values, so it pulls nowhere.
+        neighbours: dict[int, Floats] = dict.fromkeys(self.links, iterate.trackers)
+        for link in self.active:
+            trackers = link.trackers(self.epoch, self.round)
+            if trackers is None:
+                return False
+            neighbours[link.index] = trackers
+        condition = self.condition
+        if not (condition is Condition.RUNNING or (condition is Condition.IDLE and beat)):
+            return False
+        x, trackers = iterate.x, iterate.trackers
+        iterate.step(self.round + 1, list(neighbours.values()))
+        self.round, self._previous, self.has_stepped = self.round + 1, trackers, True
+        self._step_at = max(self._step_at, now - self._period / 2) + self._period
+        running = condition is Condition.RUNNING
+        if running and self._ran_at is not None:
+            self._paced_rounds += 1
+            self._paced_time += now - self._ran_at
+        self._ran_at = now if running else None
+        # Movement of a few rounding errors is stillness too, unless the tolerance is 0.
+        still = self._still and self._still + 1e-15 * math.hypot(*x)
+        if not math.dist(x, iterate.x) < still or iterate.scripted(self.round):
+            self._busy = max(self._busy, self.round)
+        self._record()
+        return True
+
+    def _record(self) -> None:
+        self._rows.append(self.iterate.x + self.iterate.trackers + self.iterate.anchor)
+
+    def _patience(self, now: float) -> float:
+        """How long to stay silent before saying it all again. Waiting stretches it."""
+        if self.condition > Condition.RUNNING:
+            return self._heartbeat
+        return min(max(1.5 * self._period, 0.015, (now - self._progress_at) / 8), self._heartbeat)
+
+    def _message(self, now: float, with_table: bool) -> list[float]:
+        self._sequence += 1
+        self._sent_at = now
+        table: list[float] = []
+        if with_table:
+            self._table_at = now
+            for index, entry, offer in zip(self.links, self._roster, self._offers, strict=True):
+                table += [index, *entry, *offer]
+        hops, fault, culprit = self.fault or (0, 0, 0)
+        trackers = () if self.active is None else (*self.iterate.trackers, *self._previous)
+        return encode_trackers(
+            Trackers(
+                self.brief.fingerprint,
+                self._incarnation,
+                self._sequence,
+                self.epoch,
+                self.round,
+                self._changed,
+                self._busy,
+                fault,
+                culprit,
+                hops,
+                self.iterate.d,
+                self.iterate.reach,
+                trackers,
+                table,
+            )
+        )

@@ -1,0 +1,84 @@
+"""All that one agent is told: its own cost, its own links, and the team's shared settings."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from dagt_ros.core.bounds import Region
+from dagt_ros.core.costs import Costs
+from dagt_ros.core.graphs import is_directed
+from dagt_ros.core.methods import Settings, State
+from dagt_ros.core.problem import AnchorPath, Fence, Problem, Stop, fence, first_state, tracker_size
+from dagt_ros.protocol.timing import Timing
+
+
+@dataclass(frozen=True, eq=False)
+class Brief:
+    """One robot's share of a problem. `costs`, `region` and `state` have one row."""
+
+    index: int
+    names: Sequence[str]
+    costs: Costs
+    region: Region | None
+    path: AnchorPath | None
+    state: State
+    weights: dict[int, float]  # a_ij by neighbour; 0 for one that only listens, in a directed graph
+    directed: bool
+    settings: Settings
+    stop: Stop
+    timing: Timing
+    fence: Fence
+    fingerprint: int
+
+
+def fingerprint(problem: Problem, names: Sequence[str], settings: Settings) -> int:
+    """48 bits that differ if the names, graph, weights, dimensions or settings do."""
+    weights = problem.weights.sorted_indices().tocoo()
+    links = weights.row != weights.col
+    method, *numbers = astuple(settings)
+    sizes = problem.start.shape[1], tracker_size(problem)
+    digest = hashlib.sha256(f"{list(names)} {method} {sizes}".encode())
+    for part in (numbers, weights.row[links], weights.col[links], weights.data[links]):
+        digest.update((np.asarray(part, dtype=float) + 0.0).astype("<f8").tobytes())
+    return int.from_bytes(digest.digest()[:6], "big")
+
+
+def briefs(
+    problem: Problem,
+    names: Sequence[str],
+    settings: Settings,
+    stop: Stop,
+    timing: Timing,
+    rows: Sequence[int],
+) -> list[Brief]:
+    """The briefs of these robots."""
+    weights, state = problem.weights, first_state(problem)
+    either_way = (weights + weights.T).tocsr()
+    directed, limit = is_directed(weights), fence(problem, stop)
+    mark = fingerprint(problem, names, settings)
+    return [
+        Brief(
+            index=row,
+            names=names,
+            costs=problem.costs.select([row]),
+            region=problem.region and problem.region.select([row]),
+            path=problem.paths.get(row),
+            state=State(*(part[[row]] for part in state)),
+            weights={
+                other: float(weights[row, other])
+                for other in sorted(either_way[row].indices.tolist())
+                if other != row
+            },
+            directed=directed,
+            settings=settings,
+            stop=stop,
+            timing=timing,
+            fence=limit,
+            fingerprint=mark,
+        )
+        for row in rows
+    ]

@@ -1,0 +1,84 @@
+"""What an agent knows of one neighbour."""
+
+from __future__ import annotations
+
+import math
+
+from dagt_ros.protocol.wire import Condition, Floats, Trackers
+
+_REMEMBERED = 8  # incarnations per neighbour
+
+
+class Link:
+    """The newest word from a neighbour, and whether the two of us hear each other."""
+
+    def __init__(self, index: int, timeout: float) -> None:
+        self.index = index
+        self.latest: Trackers | None = None  # None while the neighbour is silent
+        self.heard_at = -math.inf
+        self.hears_us = False
+        self.listed: int | None = None  # its incarnation in our epoch; 0 if out; None if awaited
+        self.conflict: Condition | None = None
+        self._conflict_at = -math.inf
+        self._timeout = timeout
+        self._sequences: dict[int, int] = {}
+        self._offer: tuple[int, Floats | None] = (-1, None)
+
+    @property
+    def usable(self) -> int:
+        """The neighbour's incarnation if messages pass both ways, else 0."""
+        return self.latest.incarnation if self.latest and self.hears_us else 0
+
+    def accept(self, message: Trackers, us: int, our_incarnation: int, now: float) -> bool:
+        """Keep `message` if it is the newest yet. A newer one holds all that an older one did."""
+        incarnation, last = message.incarnation, self._sequences.get(message.incarnation)
+        if last is not None and message.sequence <= last:
+            return False
+        self._sequences[incarnation] = message.sequence
+        if self.latest is None or self.latest.incarnation != incarnation:
+            if self.latest is not None and last is not None:
+                # A restart replaces an incarnation for good. One that speaks again is a twin.
+                self.object(Condition.DUPLICATE, now)
+                return False
+            self.hears_us, self._offer = False, (-1, None)
+            if len(self._sequences) > _REMEMBERED:
+                del self._sequences[next(key for key in self._sequences if key != incarnation)]
+        self.latest, self.heard_at = message, now
+        table, width = message.table, 3 + 2 * message.d
+        for row in range(0, len(table), width):
+            if table[row] == us:
+                self.hears_us = table[row + 1] == our_incarnation
+                listed = table[row + 2] == our_incarnation
+                self._offer = message.epoch, table[row + 3 : row + width] if listed else None
+                break
+        return True
+
+    def object(self, conflict: Condition, now: float) -> None:
+        """Note a conflict. It stands until it has not been seen for the timeout."""
+        self.conflict, self._conflict_at = conflict, now
+
+    def expire(self, now: float) -> None:
+        """Forget what has been silent for the timeout."""
+        if now - self.heard_at > self._timeout:
+            self.latest = None
+            self._sequences.clear()  # so that one wild sequence number cannot mute it for ever
+        if now - self._conflict_at > self._timeout:
+            self.conflict = None
+
+    def has_opened(self, epoch: int) -> bool:
+        """Whether we have the neighbour's table for this epoch."""
+        return self._offer[0] == epoch
+
+    @property
+    def offer(self) -> Floats | None:
+        """The neighbour's end of our ledger as its epoch opened, or None if it left us out."""
+        return self._offer[1]
+
+    def trackers(self, epoch: int, round_: int) -> Floats | None:
+        """The neighbour's `u` and `s` of this round, if they have come."""
+        latest = self.latest
+        if latest is None or latest.epoch != epoch or latest.round < round_:
+            return None
+        size = 2 * latest.d
+        first = size * (latest.round - round_)
+        return latest.trackers[first : first + size] or None

@@ -1,0 +1,140 @@
+"""The layouts of `/NAME/trackers` and `/NAME/report`: flat lists of doubles.
+
+docs/protocol.md has the tables. Decoding checks every entry and trusts none.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+VERSION = 1
+LARGEST_WHOLE = 2**50  # well inside the whole numbers that a double holds exactly
+
+Floats = Sequence[float]
+
+
+class Malformed(ValueError):
+    """A message that must be dropped. The text says why."""
+
+
+class Condition(IntEnum):
+    """What an agent is doing. From `MISMATCH` on these are faults, which hold its whole group."""
+
+    STARTING = 0
+    REGROUPING = 1
+    RUNNING = 2
+    IDLE = 3
+    ROUND_LIMIT = 4
+    ALONE = 5
+    MISMATCH = 6
+    DUPLICATE = 7
+    BROKEN = 8
+    DIVERGED = 9
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether the agent holds until someone mends the cause."""
+        return self >= Condition.MISMATCH
+
+
+class Trackers(NamedTuple):
+    """What an agent tells its neighbours.
+
+    `trackers` holds `u` and `s` of this round and then of the one before, as far as the epoch has
+    them. `table` is empty, or has a row for each neighbour: its number, the incarnation that is
+    heard, the incarnation that is listed in this epoch, and the link's ledger as the epoch opened.
+    """
+
+    fingerprint: int
+    incarnation: int
+    sequence: int
+    epoch: int
+    round: int
+    changed: int
+    busy: int
+    fault: int
+    culprit: int
+    hops: int
+    d: int
+    reach: float
+    trackers: Floats
+    table: Floats
+
+
+class Report(NamedTuple):
+    """What an agent tells the monitor.
+
+    `links` are the neighbours in use. `rows` has `x`, `u`, `s` and the anchor for each round since
+    the last report, ending with `round`. `pace` is this epoch's rounds a second, idling left out.
+    """
+
+    fingerprint: int
+    incarnation: int
+    epoch: int
+    round: int
+    changed: int
+    condition: int
+    culprit: int
+    n: int
+    d: int
+    pace: float
+    x: Floats
+    links: Floats
+    rows: Floats
+
+
+def encode_trackers(message: Trackers) -> list[float]:
+    """The `data` of the ROS message."""
+    trackers, table = message.trackers, message.table
+    return [VERSION, *message[:11], len(trackers), message.reach, *trackers, *table]
+
+
+def decode_trackers(data: Floats) -> Trackers:
+    """The message in `data`, or `Malformed`."""
+    *header, count = _header(data, 13)
+    _, incarnation, _, epoch, round_, _, _, fault, _, _, d = header
+    table = len(data) - 14 - count
+    if not d or count not in (0, 2 * d, 4 * d) or table < 0 or table % (3 + 2 * d):
+        raise Malformed(f"{len(data)} numbers do not fit its header")
+    if not incarnation or round_ < epoch or (fault and not _FIRST_FAULT <= fault <= _LAST):
+        raise Malformed("its header is out of range")
+    return Trackers._make((*header, data[13], data[14 : 14 + count], data[14 + count :]))
+
+
+def encode_report(report: Report) -> list[float]:
+    """The `data` of the ROS message."""
+    header = [VERSION, *report[:9], len(report.links), report.pace]
+    return [*header, *report.x, *report.links, *report.rows]
+
+
+def decode_report(data: Floats) -> Report:
+    """The report in `data`, or `Malformed`."""
+    *header, count = _header(data, 11)
+    _, _, epoch, round_, _, condition, _, n, d = header
+    links, rows = 12 + n, 12 + n + count
+    if not (n and d) or rows > len(data) or (len(data) - rows) % (2 * n + 2 * d):
+        raise Malformed(f"{len(data)} numbers do not fit its header")
+    if condition > _LAST or (len(data) - rows) // (2 * n + 2 * d) > round_ - epoch + 1:
+        raise Malformed("its header is out of range")
+    return Report._make((*header, data[11], data[12:links], data[links:rows], data[rows:]))
+
+
+_FIRST_FAULT, _LAST = int(Condition.MISMATCH), int(max(Condition))
+
+
+def _header(data: Floats, size: int) -> list[int]:
+    """The whole numbers that follow the version, if the message passes the common checks."""
+    if len(data) and data[0] != VERSION:
+        raise Malformed(f"it has layout version {data[0]:g}, and this release speaks {VERSION}")
+    if len(data) <= size:
+        raise Malformed(f"{len(data)} numbers are too few")
+    if not math.isfinite(sum(data)):
+        raise Malformed("it holds a number that is not finite")
+    given = list(data[1:size])
+    header = list(map(int, given))
+    if header != given or min(header) < 0 or max(header) > LARGEST_WHOLE:
+        raise Malformed("its header is not made of whole numbers in range")
+    return header
