@@ -12,17 +12,23 @@ import os
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from dagt_ros.analysis.measures import Measures
 from dagt_ros.core.costs import Array
 from dagt_ros.core.errors import InputError
+from dagt_ros.core.methods import Settings
+from dagt_ros.core.problem import tracker_size
+from dagt_ros.scenario.dump import dump
+from dagt_ros.scenario.model import Scenario
 
 FORMAT_VERSION = 1
 SCENARIO, SUMMARY = "scenario.yaml", "summary.json"
 ROUNDS, EVENTS, POSES = "rounds.csv", "events.jsonl", "poses.csv"
+COLUMNS = ["round", "time", "group", "robots", *Measures._fields]
+POSE_COLUMNS = ["time", "robot", "x", "y", "heading"]
 LOGGED_ROBOTS = 200  # later robots get no columns of their own
 
 
@@ -31,14 +37,14 @@ def default_output() -> Path:
     return Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "dagt_runs"
 
 
-def new_run_folder(output: Path | None) -> Path:
+def new_run_folder(output: Path | None, kind: str = "run") -> Path:
     """Make a folder under `output` that no other run has, named so that newer sorts later."""
     parent = (output or default_output()).expanduser().absolute()
     stamp = time.strftime("%Y%m%d-%H%M%S")
     try:
         parent.mkdir(parents=True, exist_ok=True)
         for count in range(1000):
-            folder = parent / (f"run-{stamp}-{count:03}" if count else f"run-{stamp}")
+            folder = parent / (f"{kind}-{stamp}-{count:03}" if count else f"{kind}-{stamp}")
             try:
                 folder.mkdir()
             except FileExistsError:
@@ -62,46 +68,66 @@ def to_json(value: Any, indent: int | None = None) -> str:
     return json.dumps(clean(value), indent=indent)
 
 
-class RunLog:
-    """Writes one run into `folder`. `n` and `d` are the sizes of a position and of a tracker."""
+class Batch(NamedTuple):
+    """Consecutive rounds of one group, from round `first`. Arrays are (rounds, members, size)."""
 
-    def __init__(self, folder: Path, scenario: str, names: Sequence[str], n: int, d: int) -> None:
+    first: int
+    members: Sequence[int]
+    measures: Measures
+    x: Array
+    u: Array
+    anchor: Array
+
+
+class Event(NamedTuple):
+    """Something that happened, such as a robot going missing."""
+
+    round: int
+    kind: str
+    robots: Sequence[str]
+    text: str
+
+
+class RunLog:
+    """Writes one run into `folder`."""
+
+    def __init__(self, folder: Path, scenario: Scenario, settings: Settings) -> None:
+        names, n, d = (
+            scenario.names,
+            scenario.problem.start.shape[1],
+            tracker_size(scenario.problem),
+        )
         self.folder = folder
+        self._names, self._logged = names, min(len(names), LOGGED_ROBOTS)
         self._began = time.monotonic()
         self._files: dict[str, IO[str]] = {}
-        self._replace(SCENARIO, scenario)
-        self.summary({"status": "running", "converged": False})
+        self._replace(SCENARIO, dump(scenario, settings))
         axes = "xyz"[:n]
         own = [*axes, *(f"u{k}" for k in range(d)), *(f"anchor_{axis}" for axis in axes)]
-        header = ["round", "time", "present", *Measures._fields]
-        header += [f"{name}.{column}" for name in names[:LOGGED_ROBOTS] for column in own]
-        self._append(ROUNDS, [",".join(header)])
+        header = [f"{name}.{column}" for name in names[:LOGGED_ROBOTS] for column in own]
+        self._append(ROUNDS, [",".join(COLUMNS + header)])
+        self.summary({"status": "running", "converged": False})  # last: it marks a whole run
 
-    def rounds(
-        self,
-        numbers: Sequence[int],
-        present: int,
-        measures: Measures,
-        x: Array,
-        u: Array,
-        anchor: Array,
-    ) -> None:
-        """Add a batch of rounds. Arrays are (rounds, robots, ...), with NaN for an absent robot."""
-        own = np.concatenate([part[:, :LOGGED_ROBOTS] for part in (x, u, anchor)], axis=2)
-        table = np.column_stack([*measures, own.reshape(len(numbers), -1)])
-        line = f"%d,{self._now():.3f},{present}" + ",%.12g" * table.shape[1]
-        rows = zip(numbers, table.tolist(), strict=True)
+    def rounds(self, batch: Batch) -> None:
+        """Add a line for each round of a batch. Robots outside its group get `nan`."""
+        shown = np.flatnonzero(np.less(batch.members, self._logged))
+        own = np.concatenate([part[:, shown] for part in (batch.x, batch.u, batch.anchor)], axis=2)
+        team = np.full((len(own), self._logged, own.shape[2]), np.nan)
+        team[:, np.take(batch.members, shown)] = own
+        table = np.column_stack([*batch.measures, team.reshape(len(own), -1)])
+        line = f"%d,{self._now():.3f},{self._names[batch.members[0]]},{len(batch.members)}"
+        line += ",%.13g" * table.shape[1]
+        rows = enumerate(table.tolist(), batch.first)
         self._append(ROUNDS, (line % (number, *row) for number, row in rows))
 
-    def event(self, round_: int, kind: str, robots: Sequence[str], text: str) -> None:
-        """Add something that happened, such as a robot going missing."""
-        entry = {"time": self._now(), "round": round_, "kind": kind, "robots": robots, "text": text}
-        self._append(EVENTS, [to_json(entry)])
+    def event(self, event: Event) -> None:
+        """Add an event."""
+        self._append(EVENTS, [to_json({"time": self._now(), **event._asdict()})])
 
     def poses(self, poses: Mapping[str, Sequence[float]]) -> None:
         """Add where the robots are now, as (x, y, heading) in the shared frame."""
         if POSES not in self._files:
-            self._append(POSES, ["time,robot,x,y,heading"])
+            self._append(POSES, [",".join(POSE_COLUMNS)])
         now = self._now()
         self._append(
             POSES, (f"{now},{name},{x:.4f},{y:.4f},{a:.4f}" for name, (x, y, a) in poses.items())

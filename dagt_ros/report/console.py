@@ -1,0 +1,54 @@
+"""A run's summary for a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_SHOWN = 20
+_OUTCOMES = {
+    "converged": "Converged in {} rounds",
+    "round_limit": "Not converged: reached the limit of {} rounds",
+    "diverged": "Diverged after {} rounds",
+    "held": "Not converged: the team is held after {} rounds",
+    "failed": "Not converged: a node failed after {} rounds",
+}
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    """How the run ended, in a few words."""
+    outcome = _OUTCOMES.get(str(summary.get("status")), "Interrupted after {} rounds")
+    return outcome.format(summary.get("rounds", 0))
+
+
+def settings_text(summary: Mapping[str, Any]) -> str:
+    """The method and its numbers."""
+    text = f"{summary['method']}, step {summary['step']:g}, momentum {summary['momentum']:g}"
+    if (summary["tracker_momentum"], summary["tracker_gain"]) != (0, 1):
+        text += f", tracker momentum {summary['tracker_momentum']:g}"
+        text += f", tracker gain {summary['tracker_gain']:g}"
+    return text
+
+
+def describe(summary: Mapping[str, Any]) -> str:
+    """The outcome, the targets and where the log is."""
+    lines = [f"{headline(summary)} ({settings_text(summary)})."]
+    rows = list(summary["positions"].items())
+    shown = rows[:_SHOWN] + [("(centre)", summary["center"])] * bool(rows)
+    width = max((len(name) for name, _ in shown), default=0)
+    lines += [f"  {name:<{width}}  {_point(point)}" for name, point in shown]
+    if len(rows) > _SHOWN:
+        lines.append(f"  ... and {len(rows) - _SHOWN} more robots; --json prints them all")
+    if summary["gradient_norm"] is not None and rows:
+        lines.append(f"Cost {summary['cost']:.6g}, gradient norm {summary['gradient_norm']:.2e}.")
+    if summary.get("missing"):
+        lines.append(f"Missing: {', '.join(summary['missing'][:_SHOWN])}.")
+    if summary.get("closest_approach") is not None:
+        lines.append(f"Closest approach: {summary['closest_approach']:.2f} m between centres.")
+    if summary["output"]:
+        lines.append(f"Log: {summary['output']}")
+    return "\n".join(lines)
+
+
+def _point(point: Sequence[float]) -> str:
+    return " ".join(f"{coordinate:11.6f}" for coordinate in point)
