@@ -12,6 +12,7 @@ MESSAGES = [
     "visualization-msgs",
     "std-srvs",
 ]
+NODES = ["agent", "driver", "monitor", "simulator"]
 
 setup(
     name="dagt_ros",
@@ -24,6 +25,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/dagt_ros"]),
         ("share/dagt_ros", ["package.xml"]),
+        ("share/dagt_ros/hook", ["resource/dagt_on_path.dsv"]),
         ("share/dagt_ros/launch", glob("launch/*.launch.py")),
         ("share/dagt_ros/config", glob("config/*.*")),
     ],
@@ -45,6 +47,11 @@ setup(
         ],
         "test": ["pytest", "pytest-timeout", "pytest-xdist"],
     },
-    entry_points={"console_scripts": ["dagt = dagt_ros.cli:main"]},
+    entry_points={
+        "console_scripts": [
+            "dagt = dagt_ros.cli:main",
+            *(f"{name} = dagt_ros.executables:{name}" for name in NODES),
+        ]
+    },
     zip_safe=False,
 )

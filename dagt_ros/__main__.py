@@ -1,0 +1,7 @@
+"""`python -m dagt_ros` is `dagt`."""
+
+import sys
+
+from dagt_ros.cli import main
+
+sys.exit(main())

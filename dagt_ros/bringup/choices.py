@@ -1,0 +1,92 @@
+"""What a user can choose about a run, by launch argument, flag or parameter."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dagt_ros.core.errors import InputError
+
+BACKENDS = ("none", "kinematic", "gazebo", "real")
+FLAGS = ("monitor", "rviz", "gui", "exit_when_done")
+FLAG_WORDS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
+
+HELP = {
+    "scenario": "the scenario file; the paper's example if none is given",
+    "method": "dagt, hb or nes, in place of the scenario's",
+    "max_rounds": "the round limit, in place of the scenario's",
+    "rate": "the cap on rounds a second (0: none), in place of the scenario's",
+    "backend": "what drives to the targets: nothing, the built-in simulator, Gazebo or real robots",
+    "only": "this host's robots, with commas between; all of them if none are given",
+    "processes": "how many processes the agents share; by default one each, up to 10 robots",
+    "monitor": "start the monitor, which logs the run and tells when it is done",
+    "rviz": "open RViz",
+    "gui": "open Gazebo's window",
+    "output": "where to make the run's folder; $ROS_HOME/dagt_runs if none is given",
+    "exit_when_done": "stop every node when the monitor is done",
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`HELP` describes each field."""
+
+    scenario: Path | None = None
+    method: str | None = None
+    max_rounds: int | None = None
+    rate: float | None = None
+    backend: str = "none"
+    only: str = ""
+    processes: int = 0
+    monitor: bool = True
+    rviz: bool = False
+    gui: bool = False
+    output: Path | None = None
+    exit_when_done: bool = True
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Choices:
+        """From launch arguments, flags or parameters. Empty ones count as absent."""
+        return cls(
+            **{
+                key: _parse(key, value)
+                for key, value in given.items()
+                if key in HELP and value not in (None, "")
+            }
+        )
+
+
+def _parse(key: str, value: object) -> Any:
+    if key in FLAGS:
+        return parse_flag(key, value)
+    if key in ("scenario", "output"):
+        return Path(os.path.expanduser(str(value)))
+    if key in ("max_rounds", "processes"):
+        return int(_number(key, value, whole=True))
+    if key == "backend" and value not in BACKENDS:
+        raise InputError(f"backend: expected one of {', '.join(BACKENDS)}; got {value!r}")
+    return _number(key, value) if key == "rate" else str(value)
+
+
+def parse_flag(key: str, value: object) -> bool:
+    """True or false."""
+    if str(value).lower() not in FLAG_WORDS:
+        raise InputError(f"{key}: expected true or false; got {value!r}")
+    return FLAG_WORDS[str(value).lower()]
+
+
+def _number(key: str, value: object, whole: bool = False) -> float:
+    """A number of at least 0."""
+    try:
+        number = float(str(value))
+    except ValueError:
+        number = math.nan
+    if not 0 <= number <= 1e12 or (whole and not number.is_integer()):
+        raise InputError(
+            f"{key}: expected a {'whole ' * whole}number from 0 to 1e12; got {value!r}"
+        )
+    return number

@@ -1,0 +1,120 @@
+"""The one list of processes that both the launch file and `dagt run` start."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from dagt_ros.analysis.rate import will_diverge
+from dagt_ros.bringup.choices import Choices
+from dagt_ros.bringup.prepare import read, require_ground_robots, robot_rows, shipped, tune
+from dagt_ros.core.errors import InputError
+from dagt_ros.core.methods import Settings
+from dagt_ros.report.log import SCENARIO, new_run_folder
+from dagt_ros.scenario.dump import dump
+from dagt_ros.scenario.model import Scenario
+
+OWN_PROCESSES_UP_TO = 10  # loopback discovery finds about 30 processes, and each takes 70 MB
+
+
+@dataclass(frozen=True)
+class Process:
+    """One executable of the package, with its ROS parameters. It may run several robots' nodes."""
+
+    executable: str
+    parameters: Mapping[str, str | bool]
+    robots: Sequence[str] = ()
+
+    @property
+    def label(self) -> str:
+        """A name for messages."""
+        return "_".join([self.executable, *self.robots[:1]])
+
+    def ends_run(self, status: int) -> bool:
+        """Whether all stop when this one exits. The team outlives an agent that was stopped."""
+        return self.executable != "agent" or status > 0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to start. `folder` is the run's, or with no monitor a temporary one."""
+
+    scenario: Scenario
+    settings: Settings
+    folder: Path
+    processes: Sequence[Process]
+    rviz: Sequence[str]  # a command, or empty
+    warning: str | None
+    temporary: bool
+
+    def clean_up(self) -> None:
+        """Call when every process has ended."""
+        if self.temporary:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def make_plan(choices: Choices) -> Plan:
+    """Check everything, tune once, and write the resolved scenario for the nodes to read."""
+    scenario = read(choices)
+    names = scenario.names
+    if choices.only:
+        names = [names[row] for row in robot_rows("only", choices.only, scenario)]
+    if choices.backend != "none":
+        require_ground_robots(scenario)
+    rviz = _rviz(scenario) if choices.rviz else []
+    settings = tune(scenario)
+    if len(names) > OWN_PROCESSES_UP_TO and not choices.only:
+        # Discovery of a large team takes a while, and can starve a process for seconds.
+        extra, timing = len(names) / 10, scenario.network
+        scenario = replace(
+            scenario, network=replace(timing, startup_timeout=timing.startup_timeout + 3 * extra)
+        )
+
+    if choices.monitor:
+        folder = new_run_folder(choices.output)
+    else:
+        folder = Path(tempfile.mkdtemp(prefix="dagt-"))
+    (folder / SCENARIO).write_text(dump(scenario, settings), encoding="utf-8")
+    common: dict[str, str | bool] = {"scenario": str(folder / SCENARIO)}
+    if choices.backend == "gazebo":
+        common["use_sim_time"] = True
+
+    processes = []
+    if choices.monitor:
+        own: dict[str, str | bool] = {
+            "run_folder": str(folder),
+            "backend": choices.backend,
+            "exit_when_done": choices.exit_when_done,
+            "shared": len(names) < len(scenario.names),
+        }
+        processes.append(Process("monitor", common | own))
+    for share in _shares(names, choices.processes):
+        own = {"robot": ",".join(share)}
+        processes.append(Process("agent", {"scenario": common["scenario"]} | own, share))
+        if choices.backend != "none":
+            # A team stop outlives the run on real robots only.
+            own = own | {"remember_stop": choices.backend == "real"}
+            processes.append(Process("driver", common | own, share))
+    if choices.backend == "kinematic":
+        processes.append(Process("simulator", common))
+    warning = will_diverge(scenario.problem, settings)
+    return Plan(scenario, settings, folder, processes, rviz, warning, not choices.monitor)
+
+
+def _shares(names: Sequence[str], count: int) -> list[list[str]]:
+    if not count:
+        count = len(names) if len(names) <= OWN_PROCESSES_UP_TO else min(os.cpu_count() or 1, 8)
+    return [share.tolist() for share in np.array_split(np.array(names), min(count, len(names)))]
+
+
+def _rviz(scenario: Scenario) -> list[str]:
+    program = shutil.which("rviz2")
+    if program is None:
+        raise InputError("rviz: rviz2 is not on the PATH; install it and source its ROS 2 setup")
+    return [program, "-d", str(shipped("placement.rviz")), "-f", scenario.frame]

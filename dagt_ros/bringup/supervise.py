@@ -1,0 +1,83 @@
+"""Starts a plan's processes with no `launch`, and leaves none behind."""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+
+from dagt_ros.bringup.plan import Plan, Process
+from dagt_ros.signals import INTERRUPTED, SUPERVISOR, StopRequest
+
+_GRACE = 8.0  # seconds from SIGTERM to SIGKILL
+
+
+def command(process: Process) -> list[str]:
+    """ROS reads each value as YAML, so texts are quoted."""
+    words = [sys.executable, "-m", "dagt_ros.executables", process.executable, "--ros-args"]
+    for key, value in process.parameters.items():
+        words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    return words
+
+
+def supervise(plan: Plan) -> int:
+    """Run until a process ends the run or a signal comes, and return the exit status."""
+    signalled = StopRequest()
+    children: list[subprocess.Popen[bytes]] = []
+    try:
+        running = {}
+        for process in plan.processes:
+            children.append(_spawn(command(process), hold_sigint=True))
+            running[children[-1]] = process
+        if plan.rviz:
+            children.append(_spawn(plan.rviz, hold_sigint=False))
+        while not signalled:
+            for child in [child for child in running if child.poll() is not None]:
+                process, status = running.pop(child), child.returncode
+                if signalled:
+                    break
+                if process.executable == "monitor" and status in (0, 1):
+                    return status
+                last = not any(other.executable == "agent" for other in running.values())
+                ends = process.ends_run(status) or last
+                sequel = "stopping the run" if ends else "the others go on"
+                print(
+                    f"dagt: {process.label} ended with status {status}; {sequel}", file=sys.stderr
+                )
+                if ends:
+                    return 2 if status == 2 else 1
+            time.sleep(0.02)
+        return INTERRUPTED
+    finally:
+        _stop(children)
+
+
+def _spawn(words: Sequence[str], hold_sigint: bool) -> subprocess.Popen[bytes]:
+    """A child inherits the signal mask; see `signals.exit_on_signal`. Its output joins our errors."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT] * hold_sigint)
+    try:
+        environment = {
+            "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}]: {message}",
+            **os.environ,
+            SUPERVISOR: str(os.getpid()),
+        }
+        return subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=2, env=environment)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def _stop(children: Sequence[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.terminate()
+        child.send_signal(signal.SIGCONT)
+    deadline = time.monotonic() + _GRACE
+    for child in children:
+        try:
+            child.wait(max(deadline - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()

@@ -1,0 +1,152 @@
+"""The agent node: `protocol.agent.Agent` on topics."""
+
+from __future__ import annotations
+
+import math
+import secrets
+from functools import partial
+from time import monotonic
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PointStamped, PoseStamped
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Float64MultiArray
+
+from dagt_ros.nodes import floats
+from dagt_ros.nodes.health import ERROR, OK, WARN, Health
+from dagt_ros.protocol.agent import Agent
+from dagt_ros.protocol.brief import Brief
+from dagt_ros.protocol.explain import explain
+from dagt_ros.protocol.wire import Condition, Floats, encode_report
+from dagt_ros.scenario.values import LARGEST
+
+TARGET_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_REPORT_PERIOD = 0.1
+
+
+class AgentNode(Node):
+    """One robot's agent. A `doomed` one is predicted to diverge, so it keeps its targets back."""
+
+    def __init__(self, brief: Brief, frame: str, doomed: bool, **options: Any) -> None:
+        self._name = brief.names[brief.index]
+        super().__init__("agent", namespace=f"/{self._name}", **options)
+        self._agent = Agent(brief, 1 + secrets.randbits(47), monotonic())
+        self._frame, self._doomed = frame, doomed
+        self._heartbeat = brief.timing.heartbeat
+        self._target_sent: Floats = ()
+        self._target_at = self._report_at = self._health_at = -math.inf
+        self._reported: tuple[int, ...] = ()
+        self._said, self._lost, self._dropped = "", set[int](), 0
+
+        own = f"/{self._name}/"
+        self._trackers = self.create_publisher(
+            Float64MultiArray, own + "trackers", floats.TRACKERS_QOS
+        )
+        self._reports = self.create_publisher(Float64MultiArray, own + "report", floats.REPORT_QOS)
+        self._targets = self.create_publisher(PoseStamped, own + "target", TARGET_QOS)
+        self._health = Health(self)
+        for index in brief.weights:
+            topic = f"/{brief.names[index]}/trackers"
+            floats.subscribe(self, topic, floats.TRACKERS_QOS, partial(self._on_trackers, index))
+        self.create_subscription(PointStamped, own + "anchor", self._on_anchor, 10)
+        self._publish_target(monotonic())
+
+    def close(self) -> None:
+        """Hand over the last rounds."""
+        self._reports.publish(floats.pack(encode_report(self._agent.report())))
+
+    def _on_trackers(self, neighbour: int, data: Floats) -> None:
+        now = monotonic()
+        self._agent.receive(neighbour, data, now)
+        self._poll(now)
+
+    def _poll(self, now: float) -> None:
+        message = self._agent.poll(now)
+        if message is not None:
+            self._trackers.publish(floats.pack(message))
+
+    def _on_anchor(self, message: PointStamped) -> None:
+        frame, point = message.header.frame_id, [message.point.x, message.point.y, message.point.z]
+        if frame.lstrip("/") not in ("", self._frame):
+            cause = f"its frame is {frame!r}, and anchors must be given in {self._frame!r}"
+        elif not all(abs(coordinate) <= LARGEST for coordinate in point):
+            cause = f"the point {point} is not finite, or is beyond {LARGEST:g} m"
+        else:
+            self._agent.move_anchor(np.array(point[: len(self._agent.iterate.x)]), monotonic())
+            return
+        self.get_logger().warning(f"refused an anchor: {cause}", throttle_duration_sec=0.2)
+
+    def tick(self) -> None:
+        """Call once every `Timing.tick`."""
+        now, agent = monotonic(), self._agent
+        self._poll(now)
+        condition = agent.condition
+        # Drivers stop when targets stop. So there is no heartbeat for a start, which after a
+        # restart may be far from the robot, or for a team that diverges.
+        trusted = (
+            condition is Condition.IDLE if self._doomed else condition is not Condition.DIVERGED
+        )
+        due = agent.iterate.x != self._target_sent or now - self._target_at >= self._heartbeat * 0.9
+        if agent.has_stepped and trusted and due:
+            self._publish_target(now)
+        if now - self._report_at >= _REPORT_PERIOD:
+            self._publish_report(now, (agent.epoch, agent.round, condition))
+            self._log_changes(condition)
+        if now - self._health_at >= 1:
+            self._publish_health(now, condition)
+
+    def _publish_target(self, now: float) -> None:
+        self._target_sent, self._target_at = self._agent.iterate.x, now
+        target = PoseStamped()
+        target.header.stamp, target.header.frame_id = self.get_clock().now().to_msg(), self._frame
+        position = target.pose.position
+        position.x, position.y, position.z = [*self._target_sent, 0.0][:3]
+        target.pose.orientation.w = 1.0
+        self._targets.publish(target)
+
+    def _publish_report(self, now: float, state: tuple[int, ...]) -> None:
+        # A bare heartbeat that nobody hears would only push rounds out of the topic's history.
+        beat = now - self._report_at >= self._heartbeat and self._reports.get_subscription_count()
+        if state != self._reported or beat:
+            self._reported, self._report_at = state, now
+            self._reports.publish(floats.pack(encode_report(self._agent.report())))
+
+    def _explain(self, condition: Condition) -> str:
+        fault = self._agent.fault
+        return explain(condition, self._agent.brief.names[fault.culprit] if fault else "")
+
+    def _log_changes(self, condition: Condition) -> None:
+        agent, logger = self._agent, self.get_logger()
+        lost = {index for index, link in agent.links.items() if link.listed == 0}
+        for index in lost - self._lost:
+            logger.warning(f"lost the link to {agent.brief.names[index]}")
+        for index in self._lost - lost:
+            logger.info(f"the link to {agent.brief.names[index]} is up")
+        said = self._explain(condition) if condition >= Condition.ALONE else ""
+        if said and said != self._said:
+            logger.error(said)
+        if agent.dropped != self._dropped:
+            logger.warning(f"{agent.why_dropped} ({agent.dropped} so far)", throttle_duration_sec=5)
+        self._said, self._lost, self._dropped = said, lost, agent.dropped
+
+    def _publish_health(self, now: float, condition: Condition) -> None:
+        self._health_at, agent = now, self._agent
+        names = agent.brief.names
+        heard = [link.heard_at for link in agent.links.values() if link.heard_at > -math.inf]
+        uneasy = self._lost or condition in (Condition.STARTING, Condition.ROUND_LIMIT)
+        self._health.publish(
+            self._health.status(
+                f"{self._name}: agent",
+                self._name,
+                ERROR if condition >= Condition.ALONE else WARN if uneasy else OK,
+                self._explain(condition),
+                state=condition.name.lower(),
+                round=agent.round,
+                neighbours=", ".join(names[link.index] for link in agent.active or ()),
+                lost=", ".join(names[index] for index in sorted(self._lost)),
+                message_age=f"{now - min(heard):.3f}" if heard else "",
+                dropped=agent.dropped,
+            )
+        )

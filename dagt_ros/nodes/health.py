@@ -1,0 +1,33 @@
+"""The `/diagnostics` topic."""
+
+from __future__ import annotations
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+OK, WARN = DiagnosticStatus.OK, DiagnosticStatus.WARN
+ERROR, STALE = DiagnosticStatus.ERROR, DiagnosticStatus.STALE
+
+
+class Health:
+    """Publishes a node's statuses."""
+
+    def __init__(self, node: Node) -> None:
+        self._clock = node.get_clock()
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+
+    @staticmethod
+    def status(
+        name: str, robot: str, level: bytes, text: str, /, **values: object
+    ) -> DiagnosticStatus:
+        """One status, with `values` as its key-value pairs."""
+        pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+        return DiagnosticStatus(
+            level=level, name=name, message=text, hardware_id=robot, values=pairs
+        )
+
+    def publish(self, *statuses: DiagnosticStatus) -> None:
+        """Send these statuses, stamped now."""
+        array = DiagnosticArray(status=list(statuses))
+        array.header.stamp = self._clock.now().to_msg()
+        self._publisher.publish(array)

@@ -1,0 +1,36 @@
+"""Ctrl-C at any moment, with no traceback. This module must stay quick to import."""
+
+from __future__ import annotations
+
+import os
+import signal
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+SUPERVISOR = "DAGT_SUPERVISOR"  # in a child of `dagt run`, the id of that process
+INTERRUPTED = 130
+
+
+def exit_on_signal(status: int) -> None:
+    """Until there is something to clean up, a signal ends the process at once.
+
+    `KeyboardInterrupt` would not do: inside an import it can turn into any other error. Nodes are
+    started with SIGINT blocked, to cover the interpreter's own start, and it is let in here.
+    """
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: os._exit(status))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+
+
+class StopRequest:
+    """Takes over the stop signals. It is true once one has come."""
+
+    def __init__(self) -> None:
+        self._came = False
+        for number in STOP_SIGNALS:
+            signal.signal(number, self._on_signal)
+
+    def _on_signal(self, *_: object) -> None:
+        self._came = True
+
+    def __bool__(self) -> bool:
+        return self._came
