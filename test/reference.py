@@ -1,5 +1,6 @@
 """Right answers that owe nothing to the package."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -56,3 +57,10 @@ def worst_error(positions, expected):
         np.abs(np.subtract(positions[name], point)).max() if name in positions else np.inf
         for name, point in expected.items()
     )
+
+
+def copy_project(folder):
+    """What a build needs, so that building leaves nothing in the checkout."""
+    unwanted = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "install", "log")
+    shutil.copytree(ROOT, folder, ignore=unwanted)
+    return folder
