@@ -34,10 +34,16 @@ class Navigator:
         if not in_the_way(position, target, circles):
             self._planned, self._asked, self.reaches = -math.inf, None, True
             return [target]
-        asked = (position, target, circles)
+        # Never wait on another robot's target, or two robots might each wait for the other.
+        no_waiting = [
+            Circle(other.goal, drive.spacing + drive.radius / 4)
+            for other in others
+            if other.goal is not None and abs(other.goal - target) >= drive.spacing
+        ]
+        asked = (position, target, circles + no_waiting)
         moved = self._asked is None or abs(target - self._asked[1]) > drive.radius
         if moved or (now - self._planned >= REPLAN and asked != self._asked):
-            self._route = plan(position, target, circles, drive.radius / 8)
+            self._route = plan(position, target, circles, drive.radius / 8, no_waiting)
             self._planned, self._asked, self.reaches = now, asked, self._route[-1] == target
         route = self._route
         while len(route) > 1 and (
@@ -52,9 +58,11 @@ class Navigator:
         drive = self._drive
         places = [other.disc for other in others if not other.driving]
         places += [
-            (other.claim, 0.0)
+            (other.goal, 0.0)
             for other in others
-            if other.claim is not None and abs(other.claim - target) < drive.spacing
+            if other.right_of_way
+            and other.goal is not None
+            and abs(other.goal - target) < drive.spacing
         ]
         circles = []
         for center, slack in places:

@@ -22,7 +22,7 @@ class Obstacle(NamedTuple):
     The track ends where the robot could stop. Without it, two robots side by side would each see
     the other's last position behind them, and converge while both seemed to draw away.
 
-    One that is `driving` will move out of the way. If it has right of way, `claim` is its target.
+    One that is `driving` will move out of the way. `goal` is a target that it has yet to reach.
     """
 
     name: str
@@ -31,7 +31,8 @@ class Obstacle(NamedTuple):
     slack: float = 0.0
     velocity: complex = 0j
     driving: bool = False
-    claim: complex | None = None
+    goal: complex | None = None
+    right_of_way: bool = False
 
     def nearest(self, point: complex) -> complex:
         """The place on the track that is nearest to `point`."""
@@ -83,7 +84,8 @@ class Roster:
             0.0,
             report.velocity,
             driving,
-            report.target if driving and self._rank[name] < self._rank[self._name] else None,
+            report.target if driving or report.state is State.BLOCKED else None,
+            driving and self._rank[name] < self._rank[self._name],
         )
 
     def see(self, name: str, pose: Pose, now: float) -> None:

@@ -25,6 +25,10 @@ class Circle(NamedTuple):
     center: complex
     radius: float
 
+    def holds(self, point: complex) -> bool:
+        """Whether `point` is inside."""
+        return abs(point - self.center) < self.radius
+
 
 def in_the_way(start: complex, end: complex, circles: Sequence[Circle]) -> list[Circle]:
     """The circles that the segment enters, or goes deeper into than it starts."""
@@ -41,28 +45,41 @@ def in_the_way(start: complex, end: complex, circles: Sequence[Circle]) -> list[
     return found
 
 
-def plan(start: complex, goal: complex, circles: Sequence[Circle], berth: float) -> list[complex]:
+def plan(
+    start: complex,
+    goal: complex,
+    circles: Sequence[Circle],
+    berth: float,
+    no_waiting: Sequence[Circle] = (),
+) -> list[complex]:
     """Waypoints from `start` to `goal`, or to the nearest place to it that can be reached.
 
-    Turns are `berth` outside the circles. Only circles that a trial route meets enter the search,
-    so its cost does not grow with the team.
+    Turns are `berth` outside the circles. A route may cross `no_waiting`, but does not stop short
+    there if it can help it. Only circles that a trial route meets enter the search, so its cost
+    does not grow with the team.
     """
     route = [goal]
     met: list[Circle] = []
+    shunned: list[Circle] = []
     while True:
         hits = [hit for leg in pairwise([start, *route]) for hit in in_the_way(*leg, circles)]
         new = [circle for circle in dict.fromkeys(hits) if circle not in met]
-        if not new:
+        end = route[-1]
+        taken = [c for c in no_waiting if end != goal and c.holds(end) and c not in shunned]
+        if not new and not taken:
             return route
         met += new
-        route = _search(start, goal, met, berth)
+        shunned += taken
+        route = _search(start, goal, met, shunned, berth)
 
 
-def _search(start: complex, goal: complex, circles: list[Circle], berth: float) -> list[complex]:
+def _search(
+    start: complex, goal: complex, circles: list[Circle], shunned: list[Circle], berth: float
+) -> list[complex]:
     """Dijkstra's search on the visibility graph of polygons around the circles."""
     centers = np.array([circle.center for circle in circles])
     radii = np.array([circle.radius for circle in circles])
-    corners = (centers[:, None] + (radii[:, None] + berth) * CORNERS).ravel()
+    corners = np.concatenate([c.center + (c.radius + berth) * CORNERS for c in circles + shunned])
     corners = corners[(np.abs(corners[:, None] - centers) >= radii).all(axis=1)]
     points = np.concatenate([[start, goal], corners])
 
@@ -73,10 +90,15 @@ def _search(start: complex, goal: complex, circles: list[Circle], berth: float) 
         along = (offsets * spans.conj()).real / np.maximum(np.abs(spans) ** 2, GRAZE**2)
         miss = np.abs(offsets - spans * np.clip(along, 0, 1))
         clear = np.flatnonzero((miss >= np.minimum(radii, np.abs(offsets)) - GRAZE).all(axis=1))
-        lengths = np.abs(spans[clear, 0]).tolist()
-        graph.add_weighted_edges_from(zip([row] * len(clear), clear.tolist(), lengths, strict=True))
+        legs = np.abs(spans[clear, 0]).tolist()
+        graph.add_weighted_edges_from(zip([row] * len(clear), clear.tolist(), legs, strict=True))
 
     lengths, paths = nx.single_source_dijkstra(graph, 0)
-    # Short of the goal, a metre nearer is worth four metres of driving and no more.
-    end = 1 if 1 in paths else min(paths, key=lambda i: abs(points[i] - goal) + lengths[i] / 4)
+
+    def drawback(node: int) -> tuple[bool, float]:
+        """Short of the goal, a metre nearer is worth four metres of driving and no more."""
+        point = points[node]
+        return any(c.holds(point) for c in shunned), abs(point - goal) + lengths[node] / 4
+
+    end = 1 if 1 in paths else min(paths, key=drawback)
     return points[paths[end][1:] or [0]].tolist()
