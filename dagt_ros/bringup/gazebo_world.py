@@ -41,8 +41,9 @@ def gazebo_topics(robot: Robot) -> GazeboTopics:
 def world_sdf(scenario: Scenario, release: int) -> str:
     """The world's text, for this major version of Gazebo."""
     root = Element("sdf", version="1.8")
-    # Poses carry the world's name as their frame.
-    world = _add(root, "world", name=scenario.frame if scenario.frame.isidentifier() else "dagt")
+    # Poses carry the world's name as their frame, so it is the scenario's wherever SDF allows.
+    allowed = scenario.frame.isalnum() and scenario.frame != "world"
+    world = _add(root, "world", name=scenario.frame if allowed else "dagt")
     physics = _add(world, "physics", name="real-time", type="ignored")
     _fill(physics, max_step_size=STEP, real_time_factor=1)
     _plugin(world, release, "physics")

@@ -247,7 +247,8 @@ class DriverNode(Node):
                 f"{topic} begins {away:.2f} m from zero. That is right after a restart in mid-run; "
                 "otherwise stop the team, put the robot on its start and reset its odometry."
             )
-        if self._drive.pose_source == "pose" and not self._is_shared(self._feed.frame):
+        shared = self._simulated or self._is_shared(self._feed.frame)  # Gazebo names its own frame.
+        if self._drive.pose_source == "pose" and not shared:
             self.get_logger().warning(
                 f"{topic} is in frame {self._feed.frame!r}. It is not transformed, but taken to be "
                 f"in the scenario's frame, {self._frame!r}."
