@@ -97,11 +97,12 @@ def small_groups(curvature: Curvature, weights: Weights, bounded: bool) -> Itera
             yield Linear(curvature.select(rows), laplacians, blocks)
 
 
-def modes(curvature: Curvature, weights: Weights, spectrum: Spectrum) -> Linear:
+def modes(curvature: Curvature, weights: Weights, spectrum: Spectrum, raced: bool) -> Linear:
     """The modes of large groups.
 
     A fast mode can sit on one robot. A slow one needs a chain of robots to bend over, so it gets
-    the mean of that many, gathered round the riskiest.
+    the mean of that many, gathered round the riskiest. Unless the team itself is `raced`, the modes
+    must speak for it too, so any robot may carry the fastest.
     """
     risk = traits(curvature)
     robots: list[Curvature] = []
@@ -114,7 +115,9 @@ def modes(curvature: Curvature, weights: Weights, spectrum: Spectrum) -> Linear:
         strengths.extend(np.geomspace(strongest, weakest, count))
 
     for robot in np.unique(risk.argmax(axis=1)):
-        add(np.array([robot]), _links(weights, robot)[1].min(initial=1), spectrum.fastest)
+        own = _links(weights, robot)[1]
+        strongest = own.sum() if raced and len(own) else spectrum.fastest
+        add(np.array([robot]), own.min(initial=1), strongest)
     cluster = _cluster(weights, risk[0])
     strongest, length = float(weights.data.min(initial=1)), 2
     link = strongest
@@ -125,7 +128,7 @@ def modes(curvature: Curvature, weights: Weights, spectrum: Spectrum) -> Linear:
         strongest, length = weakest, length + length // 2
     stack = Curvature(*map(np.array, zip(*robots, strict=True)))
     values = np.array(strengths)
-    if spectrum.radius:
+    if spectrum.swirl:
         # Three robots in a cycle, with a pair of complex eigenvalues.
         turn = np.roll(np.eye(3), 1, axis=1)
         swirl = np.multiply.outer(spectrum.rim(values).imag, (turn - turn.T) / math.sqrt(3))

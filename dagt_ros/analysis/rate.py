@@ -78,7 +78,7 @@ def _by_running(team: Linear, settings: Settings, work: float) -> Rate:
             return Rate(0.0 if size == 0 else math.inf, False, size != 0)
         columns /= size
         logs.append(logs[-1] + math.log(size))
-        if abs(logs[-1]) > 300:
+        if abs(logs[-1]) > 80:
             break
     half = len(logs) // 2
     growth = logs[-1] - logs[half - 1]
@@ -119,10 +119,16 @@ def will_diverge(problem: Problem, settings: Settings) -> str | None:
     if not isinstance(costs, Placement) or problem.region is not None:
         return None
     mixing = laplacian(problem.weights)
-    rate = linear_rate(Linear(of_placement(costs), mixing), settings, dense=360, work=5e6)
+    team = Linear(of_placement(costs), mixing)
+    rate = linear_rate(team, settings, dense=300, work=3e6)
+    if rate.factor > 1 and not rate.unstable and not rate.exact and team.order <= 900:
+        rate = linear_rate(team, settings)  # in doubt, and still cheap to settle
     if rate.unstable:
         about = "" if rate.exact else "about "
-        growth = f"by {about}{100 * (rate.factor - 1):.3g}% each round"
+        amount = (
+            f"{100 * (rate.factor - 1):.3g}%" if rate.factor < 2 else f"{rate.factor:.3g} times"
+        )
+        growth = f"{about}{amount} each round"
     elif rate.exact or is_directed(problem.weights) or not _flips(costs, mixing, settings):
         return None
     else:

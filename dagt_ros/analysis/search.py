@@ -85,10 +85,9 @@ class Space:
             speed = fastest * np.minimum(pace / fastest, 0.2) ** dice[0]
         return np.log([speed, drag, tracker_drag, 2 * share / self.spectrum.fastest]).T
 
-    def ladder(self) -> Array:
-        """Ever shorter steps with no momentum, of which some always converge."""
-        gain = 1 / self.spectrum.fastest
-        return np.log([[4.0**-rung / self.stiffest, 1, 1, gain] for rung in range(20)])
+    def ladder(self, ratio: float, rungs: int, gain: float) -> Array:
+        """Ever shorter steps with no momentum. Those that are short enough always converge."""
+        return np.log([[1.6 / self.stiffest / ratio**rung, 1, 1, gain] for rung in range(rungs)])
 
 
 class _Pool:
@@ -160,7 +159,8 @@ def search(space: Space, race: Race, faults: Faults) -> Array | None:
     # The second scattering knows from the first which faults to avoid.
     for stream in (0, 1):
         pool.offer({kind: space.scatter(kind, stream, 64) for kind in range(3)}, 16)
-    for rung in space.ladder():
+    pool.offer({0: space.ladder(1.4, 12, gain=1.0)}, 12)  # the paper's plain method
+    for rung in space.ladder(4, 20, gain=1 / space.spectrum.fastest):
         if not pool.kinds():
             pool.offer({0: rung[None]}, 1)
     for generation, (kinds, count) in enumerate(_SCHEDULE):

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from dagt_ros.analysis import noise
 from dagt_ros.core.costs import Array
-from dagt_ros.core.graphs import Weights, is_directed, laplacian
+from dagt_ros.core.graphs import Weights, laplacian
 
 _DENSE = 200
 
@@ -44,17 +44,19 @@ class Spectrum(NamedTuple):
     """Where the eigenvalues of the Laplacian lie, but for the one at 0.
 
     Their real parts are from `slowest` to `fastest`, and no subgraph's are below `weakest` or above
-    `fastest`. A directed graph's are also within `radius` of `radius`; otherwise that is 0.
+    `fastest`. They are also within `radius` of `radius`, with imaginary parts of at most `swirl`.
     """
 
     weakest: float
     slowest: float
     fastest: float
     radius: float
+    swirl: float
 
     def rim(self, real_parts: Array) -> np.ndarray:
         """The worst eigenvalues that may have these real parts."""
-        return real_parts + 1j * np.sqrt(np.maximum(real_parts * (2 * self.radius - real_parts), 0))
+        circle = np.sqrt(np.maximum(real_parts * (2 * self.radius - real_parts), 0))
+        return real_parts + 1j * np.minimum(circle, self.swirl)
 
 
 def is_periodic(weights: Weights) -> bool:
@@ -70,7 +72,7 @@ def spectrum(weights: Weights) -> Spectrum:
     """Exact for a small graph. A large one's `slowest` may be too high; `fastest` is padded."""
     size = weights.shape[0]
     if size == 1:
-        return Spectrum(1.0, 1.0, 1.0, 0.0)
+        return Spectrum(1.0, 1.0, 1.0, 0.0, 0.0)
     links = laplacian((weights + weights.T) / 2)
     degree = float(links.diagonal().max())
     if size <= _DENSE:
@@ -85,4 +87,5 @@ def spectrum(weights: Weights) -> Spectrum:
     if links.nnz == 3 * size - 2:  # a tree, which pruning never slows
         path = max(path, slowest if size <= _DENSE else slowest / 100)
     weakest = min(slowest, max(path, 1e-7 * fastest))
-    return Spectrum(float(weakest), float(slowest), float(fastest), degree * is_directed(weights))
+    swirl = float(abs(weights - weights.T).sum(axis=1).max()) / 2
+    return Spectrum(float(weakest), float(slowest), float(fastest), degree, swirl)

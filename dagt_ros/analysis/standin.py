@@ -31,8 +31,14 @@ def stand_in(curvature: Curvature, weights: Weights, spectrum: Spectrum) -> Line
     others = size - len(extreme)
     ranks = (2 * np.arange(others) + 1) * risk.shape[1] // (2 * others)
     rows = np.concatenate([extreme, np.lexsort(risk[[0, 2]])[ranks]])
+    # Most of a star's modes are slow, and the trace of the Laplacian shows that.
+    mean = 1 - weights.diagonal().mean()
+    for power in (1, 2, 4, 8, 16):
+        shares = np.linspace(0, 1, half) ** power
+        values = spectrum.slowest * (spectrum.fastest / spectrum.slowest) ** shares
+        if values[:-1].mean() <= 1.5 * mean:
+            break
     # A circulant matrix has the discrete Fourier transform of its first column as its eigenvalues.
-    values = spectrum.rim(np.geomspace(spectrum.slowest, spectrum.fastest, half))
-    column = np.fft.irfft(np.concatenate([[0], values]), size)
+    column = np.fft.irfft(np.concatenate([[0], spectrum.rim(values)]), size)
     index = np.arange(size)
     return Linear(curvature.select(rows), column[index[:, None] - index])

@@ -80,13 +80,15 @@ def _tune_custom(problem: Problem, method: str, given: Array) -> Settings:
     alike = all(
         np.allclose(a, b, atol=0.02 * np.abs(a).max()) for a, b in zip(there, worst, strict=True)
     )
+    tune_momentum, given = math.isnan(given[1]), given.copy()
     for margin in _CURVATURE_MARGINS:
         guards = [each.scaled(margin) for each in ([worst] if alike else [worst, there])]
         settings = _tune(problem, method, given, there, [(guard, guard) for guard in guards])
         if not math.isnan(given[0]) or passes_trial(problem, settings):
             return settings
-        # Momentum that suits the optimum can keep up a swing where the curvature differs.
-        given = np.where(np.isnan(given), [math.nan, 0, math.nan, math.nan], given)
+        if tune_momentum:
+            # Momentum that suits the optimum can keep up a swing where the curvature differs.
+            given[1] = max(0.0, round(1 - 3 * (1 - settings.momentum), 2))
     raise InputError(
         "no trial run settled; the cost needs to be smooth and convex, with the gradients that "
         "`dagt check` expects"
@@ -119,7 +121,7 @@ def _tune(
         keys = ("momentum", "tracker_momentum", "tracker_gain")
         fixed = [f"{k} {v:g}" for k, v in zip(keys, given[1:], strict=True) if not math.isnan(v)]
         raise InputError(
-            f"no step converges with {' and '.join(fixed)}; lower these, or set them to auto"
+            f"no step converges with {' and '.join(fixed)}; lower a value, or set it to auto"
             if fixed
             else "no settings converge; the weights or curvatures differ too widely"
         )
@@ -129,12 +131,17 @@ def _tune(
 def _groups(
     problem: Problem, graph: Spectrum, guards: Sequence[tuple[Curvature, Curvature]]
 ) -> list[Linear]:
-    links = groups.links_of(problem.weights)
-    if is_small(guards[0][0]):
-        graph = graph._replace(radius=0.0)  # the race is on the true eigenvalues
+    links, bounded = groups.links_of(problem.weights), problem.region is not None
+    splits = not graph.swirl  # a directed team holds until it is whole again
+    if not splits:
+        graph = graph._replace(weakest=graph.slowest)
+    raced = is_small(guards[0][0])
+    if raced:
+        graph = graph._replace(swirl=0.0)  # the race is on the true eigenvalues
     stacks = []
     for large, small in guards:
-        stacks.append(groups.modes(large, links, graph))
-        stacks.extend(groups.small_groups(small, links, problem.region is not None))
+        stacks.append(groups.modes(large, links, graph, raced))
+        if splits or bounded:
+            stacks.extend(groups.small_groups(small, links, bounded))
     # A group with no optimum of its own is unstable whatever the settings.
     return [Linear(each.curvature.convex(), each.laplacian, each.free) for each in stacks]
