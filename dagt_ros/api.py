@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -25,7 +25,7 @@ from dagt_ros.core.problem import Problem, Stop
 from dagt_ros.core.team import Round
 from dagt_ros.solver import History, Result, iterate, progress_bar
 
-Graph = str | nx.Graph | ArrayLike | sparse.spmatrix
+Graph: TypeAlias = str | nx.Graph | ArrayLike | sparse.spmatrix
 Bounds = Box | Disc | Sequence[Box | Disc | None] | None
 Tunable = float | Literal["auto"]
 

@@ -87,9 +87,10 @@ def run(flags: Flags) -> int:
 def check(flags: Flags) -> int:
     """Validate and predict."""
     from dagt_ros.report.check import check as predict
+    from dagt_ros.report.check import check_derivatives
 
     scenario = read(Choices.parse(flags))
-    checked = predict(scenario, tune(scenario))
+    checked = check_derivatives(scenario) or predict(scenario, tune(scenario))
     print(to_json(checked.fields) if flags["json"] else checked.text)
     return checked.status
 

@@ -7,10 +7,10 @@ import signal
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 from dagt_ros.core.errors import InputError
-from dagt_ros.signals import exit_on_signal
+from dagt_ros.signals import exit_on_signal, leave
 
 NO_ROS = (
     "this command needs ROS 2, and {cause}. Source a ROS 2 install (`source "
@@ -36,13 +36,13 @@ def guarded(command: Callable[[], int]) -> int:
     return 2
 
 
-def run_nodes(kind: str, given: Mapping[str, Any] | None, arguments: Sequence[str]) -> int:
+def run_nodes(kind: str, given: Mapping[str, Any] | None, arguments: Sequence[str]) -> NoReturn:
     """`nodes.start.start`, with advice if ROS is not there."""
     exit_on_signal(0)
     try:
         from dagt_ros.nodes.start import start
 
-        return start(kind, given, arguments)
+        leave(start(kind, given, arguments))
     except ImportError as error:
         raise InputError(NO_ROS.format(cause=f"an import failed ({error})")) from error
 

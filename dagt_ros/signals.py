@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
+from typing import NoReturn
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 SUPERVISOR = "DAGT_SUPERVISOR"  # in a child of `dagt run`, the id of that process
@@ -19,6 +21,16 @@ def exit_on_signal(status: int) -> None:
     for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: os._exit(status))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+
+
+def leave(status: int) -> NoReturn:
+    """End a node's process once ROS is shut down.
+
+    The interpreter's own teardown would take seconds on a busy host, with our handlers gone.
+    """
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
 
 
 class StopRequest:

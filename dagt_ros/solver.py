@@ -80,7 +80,7 @@ def iterate(
     stop: Stop,
     watch: Callable[[Round, float], bool | None] | None = None,
 ) -> Result:
-    """Run to the end. `watch` sees each round and its gradient norm, and interrupts by returning true.
+    """Run to the end. `watch` sees each round and its gradient norm, and returns true to stop.
 
     A run that diverges returns its last round inside the fence.
     """

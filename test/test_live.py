@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -151,8 +152,15 @@ def test_a_node_that_fails_to_start_ends_the_run(team, tmp_path):
     assert "agent_robot2 ended with status 2" in child.err
 
 
+def test_a_misspelt_parameter_is_refused(team):
+    words = ["-m", "dagt_ros.executables", "agent", "--ros-args", "-p", "senario:=team.yaml"]
+    assert "did you mean 'scenario'" in team.spawn(sys.executable, *words).finish(2).err
+
+
 def test_a_missing_middleware_ends_the_run(team):
-    assert "rmw_none" in team.dagt("run", status=None, RMW_IMPLEMENTATION="rmw_none").err
+    child = team.dagt("run", status=None, RMW_IMPLEMENTATION="rmw_none")
+    assert child.returncode in (1, 2)
+    assert "rmw_none" in child.err
 
 
 def test_run_outlives_a_killed_agent(team, tmp_path):

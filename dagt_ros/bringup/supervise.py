@@ -57,7 +57,7 @@ def supervise(plan: Plan) -> int:
 
 
 def _spawn(words: Sequence[str], hold_sigint: bool) -> subprocess.Popen[bytes]:
-    """A child inherits the signal mask; see `signals.exit_on_signal`. Its output joins our errors."""
+    """A child inherits the signal mask; see `signals.exit_on_signal`. It writes to our stderr."""
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT] * hold_sigint)
     try:
         environment = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -14,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from dagt_ros.core.costs import Array
 from dagt_ros.core.errors import InputError
 
-Weights = sparse.csr_matrix
+Weights: TypeAlias = sparse.csr_matrix
 
 SHAPES = {
     "ring": nx.cycle_graph,
@@ -83,7 +84,7 @@ def require_connected(weights: Weights, names: Sequence[str]) -> None:
     count, labels = connected_components(weights, directed=False)
     if count > 1:
         shown = [
-            "{" + abridged([names[row] for row in np.flatnonzero(labels == label)]) + "}"
+            "{" + abridged([names[row] for row in np.flatnonzero(labels == label).tolist()]) + "}"
             for label in range(min(count, 12))
         ]
         raise InputError(

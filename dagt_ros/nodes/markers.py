@@ -83,7 +83,7 @@ class Markers:
         points: Iterable[Floats],
         alpha: float = 1.0,
     ) -> Marker:
-        """RViz flags a list with no points, and a line with a y or z scale."""
+        """One marker for many points. A line has only a width, and an empty list is deleted."""
         marker = self._marker(namespace, kind, color, alpha)
         marker.points = [_point(point) for point in points]
         marker.scale.x = size

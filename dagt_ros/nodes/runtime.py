@@ -18,7 +18,7 @@ from dagt_ros.core.errors import InputError
 from dagt_ros.signals import SUPERVISOR, StopRequest
 
 # Services and /rosout are most of a node's endpoints, and discovery is quadratic in those.
-LEAN = {"start_parameter_services": False, "enable_rosout": False}
+LEAN: dict[str, Any] = {"start_parameter_services": False, "enable_rosout": False}
 
 
 def new_executor() -> Any:
@@ -56,13 +56,17 @@ class Runtime:
         clock is steady, since the network's timeouts do not follow simulated time.
         """
         with ExitStack() as cleanup:
-            executor, started = new_executor(), []
+            executor = new_executor()
+            started: list[Any] = []
+            # An EventsExecutor must let go of its nodes before either is destroyed, or it crashes.
+            cleanup.callback(lambda: [node.destroy_node() for node in started])
+            cleanup.callback(executor.shutdown)
             for node in nodes:
                 cleanup.callback(node.close)
                 started.append(node)
                 if self.stopping():
                     return
-            over = Future()
+            over: Any = Future()
 
             def on_timer() -> None:
                 if not over.done() and (self.stopping() or (tick and any(map(tick, started)))):

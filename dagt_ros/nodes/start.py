@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from rclpy.logging import get_logger
 
 from dagt_ros.analysis.rate import will_diverge
-from dagt_ros.bringup.choices import Choices, parse_flag
+from dagt_ros.bringup.choices import HELP, Choices, parse_flag
 from dagt_ros.bringup.prepare import read, require_ground_robots, robot_rows, tune
 from dagt_ros.core.errors import InputError
 from dagt_ros.nodes.runtime import LEAN, Runtime, read_parameters, ros
@@ -28,8 +29,17 @@ def start(kind: str, given: Parameters | None, arguments: Sequence[str]) -> int:
     with ros(arguments) as runtime:
         if given is None:
             parameters, namespace = read_parameters(kind)
+            _refuse_misspelt(parameters)
             given = {"robot": namespace.strip("/")} | parameters
         return _KINDS[kind](runtime, {k: v for k, v in given.items() if v not in (None, "")})
+
+
+def _refuse_misspelt(parameters: Parameters) -> None:
+    """Other parameters may be meant for other nodes, but `senario` must not run the default."""
+    known = [*HELP, "robot"]
+    for key in parameters.keys() - set(known):
+        if close := get_close_matches(key, known, n=1, cutoff=0.8):
+            raise InputError(f"unknown parameter {key!r}; did you mean {close[0]!r}?")
 
 
 def _rows(scenario: Scenario, given: Parameters) -> list[int]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from dagt_ros.core.errors import InputError
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -12,6 +14,10 @@ class Timing:
     rate: float = field(default=50.0, metadata={"zero_ok": True})
     timeout: float = 3.0
     startup_timeout: float = 15.0
+
+    def __post_init__(self) -> None:
+        if self.timeout < 0.25:  # reports to the monitor come a tenth of a second apart
+            raise InputError(f"timeout must be at least 0.25 s; got {self.timeout:g}")
 
     @property
     def period(self) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dagt_ros.report.console import headline, settings_text
 from dagt_ros.report.maps import map_figure, write_animation
-from dagt_ros.report.page import write_page
+from dagt_ros.report.page import Table, write_page
 from dagt_ros.report.saved import SavedRun
 from dagt_ros.report.timelines import errors_figure, states_figure
 
@@ -35,13 +35,13 @@ def draw(run: SavedRun, folder: Path, gif: bool) -> Path:
     lines = [f"{len(run.scenario.robots)} robots; {settings_text(asdict(run.scenario.algorithm))}."]
     if isinstance(closest := run.summary.get("closest_approach"), float):
         lines.append(f"Closest approach: {closest:.2f} m between centres.")
-    targets = [
+    targets: Table = [
         [name, ", ".join(f"{value:.6f}" for value in track[-1]), int(rounds[-1])]
         for name in run.names
         for rounds, track in [run.track(name, "x")]
         if len(rounds)
     ]
-    tables = {
+    tables: dict[str, Table] = {
         "Events": [["round", "event"], *([event.round, event.text] for event in run.events)],
         "Last targets": [["robot", "target (m)", "round"], *targets],
     }

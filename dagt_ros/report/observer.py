@@ -85,7 +85,7 @@ class Observer:
 
     def split(self) -> list[list[str]]:
         """The groups' names. A robot that is alone is a group of one."""
-        parts = [group.members for group in self.groups.values()]
+        parts = [list(group.members) for group in self.groups.values()]
         parts += [[row] for row, r in self.present.items() if r.condition == Condition.ALONE]
         return [self._named(part) for part in sorted(parts)]
 

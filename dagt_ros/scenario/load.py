@@ -99,7 +99,8 @@ def _algorithm(block: Value) -> tuple[Algorithm, dict[str, float | None]]:
     def setting(key: str, value: Value) -> Algorithm:
         given: Any = value.text("dagt, hb or nes") if key == "method" else value.tunable()
         with value.blamed():
-            return replace(algorithm, **{key: method_name(given) if key == "method" else given})
+            change: dict[str, Any] = {key: method_name(given) if key == "method" else given}
+            return replace(algorithm, **change)
 
     momenta = {}
     if "momentum" in entries:

@@ -45,7 +45,8 @@ def read_robots(listing: Value, defaults: Value | None) -> tuple[list[Robot], li
         }
 
     convert(shared)  # a bad default is an error even if every robot overrides it
-    robots, lines = [], {}
+    robots = []
+    lines: dict[str, int] = {}
     for entries in sources:
         robot = Robot(**convert(entries))
         if robot.name in lines:

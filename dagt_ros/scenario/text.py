@@ -33,6 +33,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: the file is over the size limit of {MAX_BYTES // 2**20} MiB")
     text = data.decode(_encoding(data), errors="replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\xa0", " ")  # no-break spaces come with text pasted from a web page
     return text.lstrip("\ufeff").rstrip("\x1a\0")  # a doubled mark; DOS end of file and padding
 
 

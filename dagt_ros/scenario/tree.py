@@ -68,8 +68,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputEr
     source = "".join(text.split("\n")[line : line + 1])
     if re.match(r" *\t", source):
         cause += "; indent with spaces, not tabs"
-    elif "\xa0" in source:
-        cause += "; the line has a no-break space"
+    elif source.startswith("```"):
+        cause += "; take out the Markdown fence"
     return InputError(f"{path}:{line + 1}: {cause}")
 
 
@@ -88,12 +88,12 @@ class _Builder:
         return InputError(f"{self._path}:{line}: {cause}")
 
     def take(self, event: Any) -> None:
-        line = event.start_mark.line + 1
+        begins, ends = event.start_mark, event.end_mark
+        line = begins.line + 1
         if getattr(event, "tag", None) not in _PLAIN_TAGS:
             raise self.error(line, f"the YAML tag {event.tag} is not supported")
         if isinstance(event, yaml.ScalarEvent):
-            glued = event.start_mark.index == self._scalar_end + 1
-            self._scalar_end = event.end_mark.index
+            glued, self._scalar_end = begins.index == self._scalar_end + 1, ends.index
             self._add(Node(event.value, line, bool(event.style), glued), event.anchor, 1, line)
         elif isinstance(event, yaml.CollectionStartEvent):
             self._open.append((event, []))

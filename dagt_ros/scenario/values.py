@@ -59,7 +59,7 @@ class Value:
 
     def _expected(self, what: str) -> InputError:
         data = self.node.data
-        kinds = {list: "a list", dict: "a mapping"}
+        kinds: dict[type, str] = {list: "a list", dict: "a mapping"}
         found = "nothing" if self.is_null else kinds.get(type(data)) or repr(data[:60])
         return self.error(f"expected {what}; got {found}")
 
