@@ -1,0 +1,140 @@
+"""Real nodes on loopback: rounds a second, a team of 100, and recovery from a crash."""
+
+import json
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+_CASES = Path(__file__).parent.parent / "test" / "cases"
+_DAGT = [sys.executable, "-m", "dagt_ros"]
+_ROUNDS, _REPEATS = 6000, 5
+
+
+@contextmanager
+def _running(commands: Sequence[Sequence[Any]], **variables: str) -> Iterator[list[Any]]:
+    options: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    children = [
+        subprocess.Popen(list(map(str, words)), env=os.environ | variables, **options)
+        for words in commands
+    ]
+    try:
+        yield children
+    finally:
+        for child in children:
+            child.terminate()
+        for child in children:
+            child.wait()
+
+
+def _write(folder: Path, document: dict[str, Any]) -> Path:
+    (folder / "team.yaml").write_text(yaml.safe_dump(document))
+    return folder / "team.yaml"
+
+
+def _rates(folder: Path) -> None:
+    document = yaml.safe_load((_CASES / "uneven.yaml").read_text())
+    path = _write(folder, document | {"stop": {"tolerance": 0, "max_rounds": _ROUNDS}})
+    bare = [[sys.executable, "-m", "benchmarks.bare", index, _ROUNDS] for index in range(5)]
+    ours = [[*_DAGT, "run", path, "--rate", 0, "--json"]]
+    print(f"five processes on a ring, rounds a second, median of {_REPEATS} alternating runs")
+    for executor in ("fastest", "classic"):
+        pairs = []
+        for _ in range(_REPEATS):
+            with _running(bare, DAGT_EXECUTOR=executor) as children:
+                baseline = statistics.mean(float(c.communicate(timeout=150)[0]) for c in children)
+            with _running(ours, DAGT_EXECUTOR=executor) as [child]:
+                rate = json.loads(child.communicate(timeout=150)[0])["rounds_per_second"]
+            pairs.append((baseline, rate, rate / baseline))
+        baseline, rate, ratio = np.median(pairs, axis=0)
+        print(f"  {executor} executor: bare {baseline:.0f}, dagt run {rate:.0f}, ratio {ratio:.2f}")
+
+
+def _memory(pid: int) -> float:
+    """The resident MiB of a process and its children."""
+    with suppress(OSError):
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20 + sum(map(_memory, map(int, children)))
+    return 0.0
+
+
+def _hundred(folder: Path) -> None:
+    points = np.random.default_rng(0).uniform(0, 40, (100, 2, 2)).tolist()
+    robots = [{"name": f"r{i}", "start": s, "anchor": a} for i, (s, a) in enumerate(points)]
+    began, peak = time.perf_counter(), 0.0
+    with _running([[*_DAGT, "run", _write(folder, {"robots": robots}), "--json"]]) as [child]:
+        while child.poll() is None and time.perf_counter() - began < 300:
+            peak = max(peak, _memory(child.pid))
+            time.sleep(0.2)
+        result = json.loads(child.communicate(timeout=1)[0])
+    print(
+        f"100 agents on a ring, default settings: {result['status']} in {result['rounds']} rounds, "
+        f"{time.perf_counter() - began:.0f} s from command to exit, {peak:.0f} MiB"
+    )
+
+
+def _recovery() -> None:
+    import rclpy
+    from geometry_msgs.msg import PoseStamped
+    from rclpy.qos import qos_profile_sensor_data
+    from std_msgs.msg import Float64MultiArray
+
+    expected = yaml.safe_load((_CASES / "expected.yaml").read_text())["uneven"]
+    rclpy.init()
+    node, targets, sizes = rclpy.create_node("benchmark"), {}, set()
+    for name in expected["optimum"]:
+
+        def keep(message: PoseStamped, name: str = name) -> None:
+            targets[name] = message.pose.position.x, message.pose.position.y
+
+        node.create_subscription(PoseStamped, f"/{name}/target", keep, 1)
+    node.create_subscription(
+        Float64MultiArray,
+        "/robot1/trackers",
+        lambda raw: sizes.add(len(raw)),
+        qos_profile_sensor_data,
+        raw=True,
+    )
+
+    def seconds_until(best: dict[str, list[float]]) -> float:
+        began = time.perf_counter()
+        while max(math.dist(targets.get(name, (1e9, 0)), at) for name, at in best.items()) > 1e-5:
+            if time.perf_counter() - began > 60:
+                raise TimeoutError("the team did not reach its optimum")
+            rclpy.spin_once(node, timeout_sec=0.05)
+        return time.perf_counter() - began
+
+    agents = [[*_DAGT, "agent", _CASES / "uneven.yaml", "--robot", n] for n in expected["optimum"]]
+    with _running(agents) as children:
+        seconds_until(expected["optimum"])
+        children[2].kill()
+        took = seconds_until(expected["optimum_without_robot3"])
+    print(f"uneven, default settings: survivors within 1e-5 m {took:.1f} s after a SIGKILL")
+    print(f"a trackers message with two neighbours: at most {max(sizes)} bytes")
+    node.destroy_node()
+    rclpy.shutdown()
+
+
+def main() -> None:
+    """Print the figures."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(
+            ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID="85", ROS_HOME=folder
+        )
+        os.environ.pop("ROS_STATIC_PEERS", None)
+        if os.environ.get("ROS_DISTRO") == "humble":
+            os.environ["ROS_LOCALHOST_ONLY"] = "1"
+        _rates(Path(folder))
+        _hundred(Path(folder))
+        _recovery()
