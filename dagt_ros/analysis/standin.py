@@ -12,7 +12,7 @@ from dagt_ros.core.graphs import Weights, laplacian
 
 _LARGEST_ORDER = 192  # 32 robots with the placement cost
 _STAND_IN_ORDER = 126
-_FEWEST = 7
+_FEWEST = 7  # room for every extreme
 
 
 def is_small(curvature: Curvature) -> bool:
@@ -27,9 +27,10 @@ def stand_in(curvature: Curvature, weights: Weights, spectrum: Spectrum) -> Line
     half = max(_FEWEST, _STAND_IN_ORDER // curvature.width) // 2
     size = 2 * half + 1
     risk = traits(curvature)
-    extreme = np.unique(risk.argmax(axis=1))
+    # The softest robot is no risk, but it is the last to arrive.
+    extreme = np.union1d(risk.argmax(axis=1), risk[3].argmin())
     others = size - len(extreme)
-    ranks = (2 * np.arange(others) + 1) * risk.shape[1] // (2 * others)
+    ranks = (2 * np.arange(others) + 1) * risk.shape[1] // max(2 * others, 1)
     rows = np.concatenate([extreme, np.lexsort(risk[[0, 2]])[ranks]])
     # Most of a star's modes are slow, and the trace of the Laplacian shows that.
     mean = 1 - weights.diagonal().mean()
