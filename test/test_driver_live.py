@@ -168,7 +168,6 @@ def test_a_lost_agent_or_a_bad_target_stops_the_robot(team, probe, lone):
 
 def test_a_stored_target_with_no_heartbeat_moves_nothing(team, probe, lone):
     bench = Bench(probe)
-    probe.spin(0.3)
     bench.target.on = False
     stored = probe.node.create_publisher(PoseStamped, "/a/target", LATCHED)
     stored.publish(place(50, 0))
