@@ -49,7 +49,7 @@ setup(
     },
     entry_points={
         "console_scripts": [
-            "dagt = dagt_ros.cli:main",
+            "dagt = dagt_ros.__main__:main",
             *(f"{name} = dagt_ros.executables:{name}" for name in NODES),
         ]
     },

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from dagt_ros.bringup.choices import BACKENDS, FLAG_WORDS, HELP, Choices
 from dagt_ros.executables import guarded, run_nodes
-from dagt_ros.signals import INTERRUPTED, exit_on_signal
 
 _NODES = {"agent": "agent", "drive": "driver", "monitor": "monitor", "simulate": "simulator"}
 _SWITCHES = ("monitor", "rviz", "exit_when_done")
@@ -88,10 +86,8 @@ def _fold_switches(words: Sequence[str]) -> list[str]:
     return folded
 
 
-def main() -> int:
-    """Run the command line, and return the exit status."""
-    exit_on_signal(INTERRUPTED)
-    words = sys.argv[1:]
+def dispatch(words: list[str]) -> int:
+    """Run the command that these arguments name, and return the exit status."""
     cut = words.index("--ros-args") if "--ros-args" in words else len(words)
     parser = _parser()
     given = vars(parser.parse_args(_fold_switches(words[:cut])))

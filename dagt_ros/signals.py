@@ -7,7 +7,9 @@ import signal
 import sys
 from typing import NoReturn
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+STOP_SIGNALS = [signal.SIGINT, signal.SIGTERM]
+if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+    STOP_SIGNALS.append(signal.SIGHUP)  # a dropped SSH session must stop the wheels too
 SUPERVISOR = "DAGT_SUPERVISOR"  # in a child of `dagt run`, the id of that process
 INTERRUPTED = 130
 

@@ -166,7 +166,9 @@ def test_tolerance_0_never_stops_early(tmp_path):
 
 
 def test_without_rclpy_solve_works_and_run_says_how_to_get_it(shell):
-    hidden = "import sys; sys.modules['rclpy'] = None; import dagt_ros.__main__"
+    hidden = (
+        "import sys; sys.modules['rclpy'] = None; import dagt_ros.__main__ as m; exit(m.main())"
+    )
     assert "53 rounds" in shell.spawn(sys.executable, "-c", hidden, "solve").finish().out
     for words in (["run"], ["agent", CASES / "paper.yaml", "--robot", "robot1"]):
         assert '".[ros]"' in shell.spawn(sys.executable, "-c", hidden, *words).finish(2).err

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dagt_ros.analysis.tuning import resolve
 from dagt_ros.bringup.choices import Choices
+from dagt_ros.bringup.topics import require_own_topics
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.methods import Settings, method_name
 from dagt_ros.motion.drive import require_drivable
@@ -72,3 +73,4 @@ def require_ground_robots(scenario: Scenario) -> None:
         require_drivable(scenario.problem.start.shape[1], starts, scenario.drive)
     except InputError as error:
         raise InputError(f"{scenario.source}: {error}") from error
+    require_own_topics(scenario)
