@@ -57,7 +57,8 @@ def _agents(runtime: Runtime, given: Parameters) -> int:
     if warning:
         get_logger("agent").warning(f"{warning} No target but the start will be published.")
     team = briefs(scenario.problem, scenario.names, settings, scenario.stop, scenario.network, rows)
-    options = LEAN if len(rows) > 1 else {}
+    # An agent has no parameter to set, and the classic executor polls every service every round.
+    options = LEAN if len(rows) > 1 else {"start_parameter_services": False}
     nodes = (AgentNode(brief, scenario.frame, bool(warning), **options) for brief in team)
     runtime.spin(nodes, AgentNode.tick, scenario.network.tick)
     return 0

@@ -145,7 +145,7 @@ class _Map:
     def draw(self, until: float) -> None:
         """The picture at this round, or with poses at this time."""
         run = self._run
-        last_round = np.inf if run.poses else until
+        last_round = np.inf if run.poses or until >= self.end else until
         paths = [points[times <= until] for times, points in self._tracks]
         anchors = [points[rounds <= last_round] for rounds, points in self._anchors]
         absent: set[str] = set()

@@ -76,11 +76,12 @@ class Observer:
         if complete and self.present and (split := self.split()) != self._split:
             self._split = split
             text = "groups: " + ", ".join("{" + abridged(group) + "}" for group in split)
-            events.append(Event(self.round, "groups", [], text))
+            events.append(Event(self._reached(), "groups", [], text))
         status = self._status(complete)
         if status != self.status:
             self.status = status
-            events.append(Event(self.round, status, [], self._announcement()))
+            round_ = self.round if status in ("converged", "round_limit") else self._reached()
+            events.append(Event(round_, status, [], self._announcement()))
         return batches, events
 
     def split(self) -> list[list[str]]:
@@ -117,6 +118,10 @@ class Observer:
             "groups": self.split(),
         }
 
+    def _reached(self) -> int:
+        """The agents' round. It runs ahead of `round`, which rests at a verdict."""
+        return max((report.round for report in self.present.values()), default=self.round)
+
     def _named(self, rows: Iterable[int]) -> list[str]:
         return [self.names[row] for row in rows]
 
@@ -139,7 +144,7 @@ class Observer:
         ]
         changes = {"missing": set(self.missing) - before, "back": before - set(self.missing)}
         return [
-            Event(self.round, kind, names, f"{kind}: {abridged(names)}")
+            Event(self._reached(), kind, names, f"{kind}: {abridged(names)}")
             for kind, rows in changes.items()
             if (names := self._named(sorted(rows)))
         ]
@@ -154,7 +159,7 @@ class Observer:
             (Condition.MISMATCH, row) for row, at in self._strangers.items() if now - at <= timeout
         }
         return [
-            Event(self.round, "fault", [self.names[row]], explain(condition, self.names[row]))
+            Event(self._reached(), "fault", [self.names[row]], explain(condition, self.names[row]))
             for condition, row in sorted(self._faults - before)
         ]
 
