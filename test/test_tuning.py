@@ -136,6 +136,17 @@ def test_auto_is_stable_whichever_bounds_are_active(method):
         assert max(radius(problem, settings, links, held) for links in every_group(problem)) < 1
 
 
+@pytest.mark.parametrize("held", [(), (2, 3, 4)])
+def test_a_soft_robot_is_safe_from_the_echo_of_a_distant_stiff_one(held):
+    weights = {
+        "anchor_weight": [0.12, 0.34, 0.39, 15, 67, 4, 0.11],
+        "cohesion_weight": [0.11, 0.34, 0.48, 44, 89, 11, 0.25],
+    }
+    problem = team(7, bounds=Box([0, 0], [20, 20]) if held else None, **weights)
+    settings = resolve(problem, Algorithm("nes"))
+    assert max(radius(problem, settings, links, held) for links in every_group(problem)) < 1
+
+
 def test_a_stiff_team_does_not_overshoot_far():
     problem = load(CASES / "stiff20.yaml").problem
     track = solve(problem, "hb", history=True).history.x

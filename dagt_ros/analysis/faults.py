@@ -11,11 +11,21 @@ from dagt_ros.core.costs import Array
 
 
 class Faults:
-    """Stacks of groups. It remembers the groups that have failed, to try them first."""
+    """Stacks of groups, and `extra` ones for a thorough test.
 
-    def __init__(self, method: str, stacks: Sequence[Linear], tuned: np.ndarray) -> None:
-        self._method, self._stacks, self._tuned = method, stacks, tuned
-        self._failed: list[list[int]] = [[] for _ in stacks]
+    It remembers the groups that have failed, to try them first.
+    """
+
+    def __init__(
+        self,
+        method: str,
+        tuned: np.ndarray,
+        stacks: Sequence[Linear] = (),
+        extra: Sequence[Linear] = (),
+    ) -> None:
+        self._method, self._stacks, self._tuned = method, [*stacks, *extra], tuned
+        self._usual = len(stacks)
+        self._failed: list[list[int]] = [[] for _ in self._stacks]
 
     def suspect(self, rows: Array) -> np.ndarray:
         """Which settings are unstable in a group that has failed before. This is quick."""
@@ -26,9 +36,10 @@ class Faults:
                 unstable[~unstable] = growth.any(axis=1)
         return unstable
 
-    def survives(self, row: Array) -> bool:
+    def survives(self, row: Array, thorough: bool) -> bool:
         """Whether these settings are stable in every group."""
-        for stack, failed in zip(self._stacks, self._failed, strict=True):
+        stacks = self._stacks if thorough else self._stacks[: self._usual]
+        for stack, failed in zip(stacks, self._failed, strict=False):
             growth = self._growth(stack, row[None])[0]
             if growth.any():
                 failed.append(int(np.argmax(np.round(growth / growth.max(), 3))))

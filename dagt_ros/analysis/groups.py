@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -54,47 +55,83 @@ def _links(weights: Weights, robot: int) -> tuple[np.ndarray, Array]:
     return weights.indices[row], weights.data[row]
 
 
+class _Tree:
+    """A group that grows a robot at a time."""
+
+    def __init__(self, weights: Weights, root: int) -> None:
+        self._weights = weights
+        self.members = [int(root)]
+        self.links: frozenset[frozenset[int]] = frozenset()
+        self.laplacian = np.zeros((1, 1))
+
+    def grow(self, at: int, appeal: Array) -> None:
+        """Link the member at this place to its most appealing neighbour outside, if it has one."""
+        others, strengths = _links(self._weights, self.members[at])
+        outside = np.flatnonzero((others[:, None] != self.members).all(axis=1))
+        if not len(outside):
+            return
+        best = outside[np.argmax(appeal[others[outside]])]
+        ends = np.zeros(len(self.members) + 1)
+        ends[at % len(self.members)], ends[-1] = 1, -1
+        laplacian = strengths[best] * np.outer(ends, ends)
+        laplacian[:-1, :-1] += self.laplacian
+        self.links |= {frozenset((self.members[at], int(others[best])))}
+        self.members, self.laplacian = [*self.members, int(others[best])], laplacian
+
+
+def _chains(weights: Weights, risk: Array, largest: int) -> Iterator[_Tree]:
+    """From a soft robot, through those that damp it least, to a cohesive one."""
+    for root in np.argsort(risk[3], kind="stable")[:3]:
+        for first in (-risk[5], risk[5]):
+            for length in range(3, largest + 1):
+                tree = _Tree(weights, root)
+                for appeal in (first, *[-risk[5]] * (length - 3), risk[5]):
+                    tree.grow(-1, appeal)
+                yield tree
+
+
+def _random_trees(weights: Weights, risk: Array, largest: int, draws: int) -> Iterator[_Tree]:
+    """Paths, stars and other trees, at each stage of their growth from a risky robot."""
+    robots = risk.shape[1]
+    ranking = np.argsort(-risk, axis=1, kind="stable")
+    luck = noise.uniform(6, draws + robots)
+    for draw, rolls in enumerate(noise.uniform(5, draws, largest, 2)):
+        trait = (0, 1, 0, 2, 0, 3, 0, 4, 2, 5)[draw % 10]
+        tree = _Tree(weights, ranking[trait, int(min(robots, 10) * rolls[0, 0] ** 3)])
+        appeals = risk[:3] + 2 * rolls[0, 1] * luck[draw : draw + robots]
+        for where, taste in rolls[1:]:
+            tree.grow((-1, 0, int(where * len(tree.members)))[draw % 3], appeals[int(3 * taste**2)])
+            yield tree
+
+
 def small_groups(curvature: Curvature, weights: Weights, bounded: bool) -> Iterator[Linear]:
-    """Paths and trees grown from risky robots, a stack for each size.
+    """Trees cut from the graph, a stack for each size.
 
     With `bounded`, each also comes with some of its robots held still by their bounds.
     """
     risk = traits(curvature)
     # Fewer and smaller groups for robots with more state, whose tests cost more.
     draws, largest = (100, 8) if curvature.width <= 6 else (30, 4)
-    ranking = np.argsort(-risk, axis=1, kind="stable")
-    dice = noise.uniform(5, draws, largest, 2)
-    luck = noise.uniform(6, draws + len(risk[0]))
     found: dict[int, dict[frozenset, tuple[list[int], Array]]] = defaultdict(dict)
-    for draw, rolls in enumerate(dice):
-        kind = (0, 1, 0, 2, 0, 3, 0, 4, 2, 5)[draw % 10]
-        members = [int(ranking[kind, int(min(len(ranking[0]), 10) * rolls[0, 0] ** 3)])]
-        links: list[tuple[int, int]] = []
-        matrix = np.zeros((largest, largest))
-        for where, taste in rolls[1:]:
-            size = len(members)
-            at = (size - 1, 0, int(where * size))[draw % 3]  # a path, a star or any tree
-            others, strengths = _links(weights, members[at])
-            appeal = risk[int(3 * taste**2), others] + 2 * rolls[0, 1] * luck[others + draw]
-            appeal[(others[:, None] == members).any(axis=1)] = -1
-            if appeal.max(initial=-1) < 0:
-                continue
-            best = int(np.argmax(appeal))
-            members.append(int(others[best]))
-            links.append((min(members[at], members[-1]), max(members[at], members[-1])))
-            matrix[[at, size], [at, size]] += strengths[best]
-            matrix[[at, size], [size, at]] -= strengths[best]
-            group = members.copy(), matrix[: size + 1, : size + 1].copy()
-            found[size + 1].setdefault(frozenset(links), group)
+    for tree in chain(
+        _chains(weights, risk, largest), _random_trees(weights, risk, largest, draws)
+    ):
+        if tree.links:
+            found[len(tree.members)].setdefault(tree.links, (tree.members, tree.laplacian))
     for size, groups in sorted(found.items()):
-        kept = list(groups.values())[: 12 * draws // size**2]
+        kept = list(groups.values())[: 6 + 12 * draws // size**2]
         rows, laplacians = map(np.array, zip(*kept, strict=True))
         yield Linear(curvature.select(rows), laplacians)
         if bounded:
-            free = noise.uniform(7, *rows.shape) < 0.5
-            free[:, 0] = ~free[:, 1]
+            # The worst is a soft robot left free while the stiff ones near it are held.
+            softness = np.argsort(np.argsort(risk[3, rows], kind="stable"), kind="stable")
+            count = 1 + ((size - 1) * noise.uniform(7, len(rows), 1)).astype(int)
+            chance = noise.uniform(8, *rows.shape) < 0.5
+            free = np.concatenate([softness < 1, softness <= np.minimum(count, size - 2), chance])
             blocks = np.multiply.outer(free, np.eye(curvature.xx.shape[-1]))
-            yield Linear(curvature.select(rows), laplacians, blocks)
+            yield Linear(
+                curvature.select(np.tile(rows, (3, 1))), np.tile(laplacians, (3, 1, 1)), blocks
+            )
 
 
 def modes(curvature: Curvature, weights: Weights, spectrum: Spectrum, raced: bool) -> Linear:
@@ -109,10 +146,9 @@ def modes(curvature: Curvature, weights: Weights, spectrum: Spectrum, raced: boo
     strengths: list[float] = []
 
     def add(rows: np.ndarray, weakest: float, strongest: float) -> None:
-        weakest = min(max(weakest, spectrum.weakest), strongest)
-        count = 1 + math.ceil(math.log(strongest / weakest) / math.log(_SPACING) - 1e-6)
-        robots.extend([Curvature(*(blocks[rows].mean(axis=0) for blocks in curvature))] * count)
-        strengths.extend(np.geomspace(strongest, weakest, count))
+        more = _between(min(max(weakest, spectrum.weakest), strongest), strongest)
+        robots.extend([Curvature(*(blocks[rows].mean(axis=0) for blocks in curvature))] * len(more))
+        strengths.extend(more)
 
     for robot in np.unique(risk.argmax(axis=1)):
         own = _links(weights, robot)[1]
@@ -137,6 +173,31 @@ def modes(curvature: Curvature, weights: Weights, spectrum: Spectrum, raced: boo
         laplacians = np.multiply.outer(values, np.eye(2) - 1 / 2)
     copies = np.repeat(np.arange(len(values))[:, None], laplacians.shape[-1], axis=1)
     return Linear(stack.select(copies), laplacians)
+
+
+def echoes(curvature: Curvature, weights: Weights, spectrum: Spectrum) -> Linear:
+    """A soft robot at one end of a chain, and at the other a cohesive one, held by its bounds.
+
+    What the first does comes back to it late, amplified by the second. A longer chain has a slower
+    mode, and also a fainter echo.
+    """
+    risk = traits(curvature)
+    soft = np.unique([*np.argsort(risk[3], kind="stable")[:3], risk[2].argmax()])
+    link = float(weights.data.min(initial=1))
+    strongest = float(weights.data.max(initial=spectrum.weakest))
+    strengths = np.tile(_between(min(spectrum.weakest, strongest), strongest), len(soft))
+    rows = np.column_stack([soft, np.full_like(soft, risk[5].argmax())])
+    xx, xu, uu, jacobian = curvature.select(np.repeat(rows, len(strengths) // len(soft), axis=0))
+    loudness = np.ones((len(strengths), 2, 1, 1))
+    loudness[:, 1, 0, 0] = np.minimum(1, 2.5 * strengths / link)
+    free = np.multiply.outer(np.tile([1.0, 0.0], (len(strengths), 1)), np.eye(xx.shape[-1]))
+    faint = Curvature(xx, loudness * xu, loudness * uu, jacobian)
+    return Linear(faint, np.multiply.outer(strengths, np.eye(2) - 1 / 2), free)
+
+
+def _between(weakest: float, strongest: float) -> Array:
+    steps = math.ceil(math.log(strongest / weakest) / math.log(_SPACING) - 1e-6)
+    return np.geomspace(strongest, weakest, 1 + steps)
 
 
 def _cluster(weights: Weights, risk: Array) -> np.ndarray:

@@ -18,6 +18,7 @@ from dagt_ros.analysis.spectrum import Spectrum
 from dagt_ros.core.costs import Array
 
 _ELITE = 5
+_ATTEMPTS = 4
 # For each generation: how many kinds go on, and how many offspring each has.
 _SCHEDULE = ((3, 12),) * 3 + ((2, 14),) * 4 + ((1, 20),) * 6
 _JITTER = np.array([0.3, 0.3, 0.2, 0.15])
@@ -44,10 +45,20 @@ class Space:
     stiffest: float
     lone: float
     tie: float
+    bounded: bool
 
     def settle(self, points: Array) -> tuple[Array, Array]:
         """The points moved within the known limits of stability, and their rows of settings."""
         speed, drag, tracker_drag, gain = np.exp(np.clip(points, -200, [200, 0, 0, 200])).T
+        # With both momenta high, resonances are too narrow for a sample of groups to catch, and
+        # bounds can keep them ringing. So the lesser one is capped.
+        least = 0.3 if self.bounded else 0.15
+        drag, tracker_drag = 1 - self._choose(1, 1 - drag), 1 - self._choose(2, 1 - tracker_drag)
+        both = np.maximum(drag, tracker_drag) < least
+        cap_own = ((drag > tracker_drag * (1 + 1e-6)) | ~np.isnan(self.given[2])) & np.isnan(
+            self.given[1]
+        )
+        drag[both & cap_own], tracker_drag[both & ~cap_own] = least, least
         momentum = self._choose(1, np.round(1 - _rounded(np.maximum(drag, 1e-6), 2), 9))
         coasting = self._choose(2, np.round(1 - _rounded(np.maximum(tracker_drag, 1e-6), 2), 9))
         # The limits stop short by a little more than the rounding.
@@ -98,7 +109,8 @@ class _Pool:
         self._points, self.rows = np.empty((0, 4)), np.empty((0, 4))
         self._scores, self._kinds = np.empty(0), np.empty(0, dtype=int)
         self._raced: set[bytes] = set()
-        self._safe: set[bytes] = set()
+        self._safe: set[tuple[bytes, bool]] = set()
+        self.thorough = False
 
     def kinds(self) -> list[int]:
         """The kinds that have a point, best first."""
@@ -135,6 +147,13 @@ class _Pool:
         rank = np.cumsum(self._kinds[:, None] == np.arange(3), axis=0)
         self._keep(rank[np.arange(len(rank)), self._kinds] <= _ELITE)
 
+    def audit(self) -> bool:
+        """Vet thoroughly, and say whether the best point is still there, or one nearly as good."""
+        self.thorough, score = True, self._scores[0]
+        self._vet()
+        self._safe |= {(row, False) for row, _ in self._safe}
+        return bool(len(self.rows) and self._scores[0] <= 1.01 * score)
+
     def _to_beat(self, kind: int) -> float:
         scores = self._scores[self._kinds == kind]
         last = scores[-1] if len(scores) == _ELITE else math.inf
@@ -142,9 +161,9 @@ class _Pool:
 
     def _vet(self) -> None:
         """Drop points until the best has survived every fault."""
-        while len(self.rows) and self.rows[0].tobytes() not in self._safe:
-            if self._faults.survives(self.rows[0]):
-                self._safe.add(self.rows[0].tobytes())
+        while len(self.rows) and (self.rows[0].tobytes(), self.thorough) not in self._safe:
+            if self._faults.survives(self.rows[0], self.thorough):
+                self._safe.add((self.rows[0].tobytes(), self.thorough))
             else:
                 self._keep(1 + np.flatnonzero(~self._faults.suspect(self.rows[1:])))
 
@@ -156,28 +175,39 @@ class _Pool:
 def search(space: Space, race: Race, faults: Faults) -> Array | None:
     """The best row of settings found, or `None` if none converges and survives."""
     pool = _Pool(space, race, faults)
+    for attempt in range(_ATTEMPTS):
+        pool.thorough = attempt == _ATTEMPTS - 1  # so that the last audit holds no surprise
+        if not pool.kinds():
+            _seed(pool, space, attempt)
+        if not pool.kinds():
+            return None
+        # After a failed audit a shorter search will do, as the answer is usually near.
+        for generation, (kinds, count) in list(enumerate(_SCHEDULE))[:: 2 if attempt else 1]:
+            broods = {
+                kind: _offspring(pool.elite(kind), generation, attempt, 3 * count)
+                for kind in pool.kinds()[:kinds]
+            }
+            pool.offer(broods, count)
+        if pool.audit():
+            return pool.rows[0]
+    return None
+
+
+def _seed(pool: _Pool, space: Space, attempt: int) -> None:
     # The second scattering knows from the first which faults to avoid.
-    for stream in (0, 1):
+    for stream in (2 * attempt, 2 * attempt + 1):
         pool.offer({kind: space.scatter(kind, stream, 64) for kind in range(3)}, 16)
     pool.offer({0: space.ladder(1.4, 12, gain=1.0)}, 12)  # the paper's plain method
-    for rung in space.ladder(4, 20, gain=1 / space.spectrum.fastest):
+    for rung in space.ladder(4 + attempt, 20, gain=1 / space.spectrum.fastest):
         if not pool.kinds():
             pool.offer({0: rung[None]}, 1)
-    for generation, (kinds, count) in enumerate(_SCHEDULE):
-        if not pool.kinds():
-            break
-        broods = {
-            kind: _offspring(pool.elite(kind), generation, 3 * count)
-            for kind in pool.kinds()[:kinds]
-        }
-        pool.offer(broods, count)
-    return pool.rows[0] if pool.kinds() else None
 
 
-def _offspring(elite: Array, generation: int, count: int) -> Array:
+def _offspring(elite: Array, generation: int, attempt: int, count: int) -> Array:
     """Points about the best few, spread as the elite is, so that they follow ridges."""
-    dice = noise.uniform(100 + generation, 2, count)
+    stream = generation + len(_SCHEDULE) * attempt
+    dice = noise.uniform(100 + stream, 2, count)
     parents = elite[(min(len(elite), 3) * dice[0] ** 2).astype(int)]
-    spread = noise.centred(200 + generation, count, len(elite)) @ (elite - elite.mean(axis=0))
-    jitter = _JITTER * 0.82**generation * noise.centred(300 + generation, count, 4)
+    spread = noise.centred(200 + stream, count, len(elite)) @ (elite - elite.mean(axis=0))
+    jitter = _JITTER * 0.82**generation * noise.centred(300 + stream, count, 4)
     return parents + (0.3 + 1.6 * dice[1, :, None]) * (spread / math.sqrt(len(elite)) + jitter)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dagt_ros.analysis import groups
+from dagt_ros.analysis import audit, groups
 from dagt_ros.analysis.curvature import Curvature, of_placement
 from dagt_ros.analysis.faults import Faults
 from dagt_ros.analysis.linear import Linear, as_row
@@ -50,7 +50,8 @@ def resolve(problem: Problem, asked: Algorithm) -> Settings:
 def survives_faults(problem: Problem, curvature: Curvature, settings: Settings) -> bool:
     """Whether these settings, with no margin, are stable in the groups that `auto` tests."""
     stacks = _groups(problem, spectrum(problem.weights), [(curvature, curvature)])
-    return Faults(settings.method, stacks, np.zeros(4, dtype=bool)).survives(as_row(settings))
+    faults = Faults(settings.method, np.zeros(4, dtype=bool), *stacks)
+    return faults.survives(as_row(settings), thorough=True)
 
 
 def _given(problem: Problem, asked: Algorithm) -> Array:
@@ -109,12 +110,12 @@ def _tune(
     least, most = np.linalg.eigvalsh(team.curvature.hessian())[[0, -1]]
     lone = max(np.linalg.eigvalsh(guards[0][0].alone()).max(), least)
     tie = np.abs(curvature.xu).max() * np.abs(curvature.jacobian).max()
-    space = Space(method, given, graph, least, most, lone, tie)
+    space = Space(method, given, graph, least, most, lone, tie, problem.region is not None)
     race, tuned = Race(method, team), np.isnan(given)
-    row = search(space, race, Faults(method, _groups(problem, graph, guards), tuned))
+    row = search(space, race, Faults(method, tuned, *_groups(problem, graph, guards)))
     if row is None and not tuned.all():
         # The numbers given rule out surviving every fault, so make the whole team converge.
-        row = search(space, race, Faults(method, [], tuned))
+        row = search(space, race, Faults(method, tuned))
     if row is None and not tuned[0]:
         row = np.nan_to_num(given)  # nothing mends that step, and `will_diverge` says so
     if row is None:
@@ -130,7 +131,8 @@ def _tune(
 
 def _groups(
     problem: Problem, graph: Spectrum, guards: Sequence[tuple[Curvature, Curvature]]
-) -> list[Linear]:
+) -> list[list[Linear]]:
+    """The stacks that every new best must survive, and those for the winner's audit."""
     links, bounded = groups.links_of(problem.weights), problem.region is not None
     splits = not graph.swirl  # a directed team holds until it is whole again
     if not splits:
@@ -138,10 +140,18 @@ def _groups(
     raced = is_small(guards[0][0])
     if raced:
         graph = graph._replace(swirl=0.0)  # the race is on the true eigenvalues
-    stacks = []
+    stacks: list[Linear] = []
+    extra: list[Linear] = []
     for large, small in guards:
         stacks.append(groups.modes(large, links, graph, raced))
+        if bounded and links.nnz:
+            stacks.append(groups.echoes(large, links, graph))
         if splits or bounded:
             stacks.extend(groups.small_groups(small, links, bounded))
+        if raced and splits:
+            extra += [*audit.thinned(large, links), *audit.paths(small, links, bounded)]
     # A group with no optimum of its own is unstable whatever the settings.
-    return [Linear(each.curvature.convex(), each.laplacian, each.free) for each in stacks]
+    return [
+        [Linear(each.curvature.convex(), each.laplacian, each.free) for each in tier]
+        for tier in (stacks, extra)
+    ]
