@@ -180,6 +180,12 @@ def best_tracker(problem: Problem, first: Settings, free: Array, optima: Array) 
         parents = np.resize(best, moves.shape)
         rows = parents * np.exp(moves)
         rows[:, 1:3] = np.clip(parents + moves / 2, 0, 0.98)[:, 1:3]
+        if generation == 0:
+            # Far and wide at first, as there are several local minima.
+            wide = noise.uniform(899, 600, 4)
+            wide[:, 0] *= 2 * first.step * (1 - wide[:, 1] * free[1])
+            wide[:, 3] *= 3
+            rows = np.vstack([rows, np.where(free, wide, best[0])])
         runs = zip(optima, side_by_side(problem, first.method, rows), strict=False)
         errors = sum(norm(x - there) for there, (_, x) in runs)
         ranked = (Settings(first.method, *row) for row in rows[np.argsort(errors)].tolist())

@@ -160,8 +160,9 @@ def _theorem(scenario: Scenario, settings: Settings, known: Constants) -> _Part:
     uncovered = ["bounds"] * (problem.region is not None)
     if settings.tracker_momentum != 0 or settings.tracker_gain != 1:
         uncovered.append("tracker momentum or gain")
-    reasons = [f"the theorems do not cover {what}" for what in uncovered] or [certificate.reason]
-    certified, reason = certificate.holds and not uncovered, "; ".join(reasons)
+    certified, reason = certificate.holds and not uncovered, certificate.reason
+    if uncovered:
+        reason = f"the theorems do not cover {', nor '.join(uncovered)}"
     if certified:
         line = f"certified, with a rate of at most ρ({name}) = {_near_one(certificate.radius)}"
         if not isinstance(problem.costs, Placement):
