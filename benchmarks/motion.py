@@ -1,23 +1,16 @@
 """Travel time and closest approach of the drivers, and the choice of avoidance rule. No ROS.
 
-    python benchmarks/motion.py
-
 Every figure is in simulated time from seeded runs, so it is the same on any machine.
 """
 
 from __future__ import annotations
 
-import argparse
 import cmath
 import math
 import statistics
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from dagt_ros.motion.avoidance import Limit, Rule, voronoi_limit
 from dagt_ros.motion.drive import Drive
@@ -102,11 +95,8 @@ def table(title: str) -> None:
     print("|---|---|---|---|---|---|")
 
 
-def main(arguments: Sequence[str] = ()) -> None:
-    """Print the tables."""
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--layouts", type=int, default=100, help="how many random layouts")
-    count = max(parser.parse_args(arguments).layouts, 1)
+def main(count: int = 100) -> None:
+    """Print the tables, with `count` random layouts."""
     few = max(count // 20, 1)
     print("Default drive: centres collide under 0.400 m. Actuator lag 150 ms, poses 100 ms old.")
     print("The bound is the longest straight line at top speed; the time is until all are at rest.")
@@ -129,7 +119,3 @@ def main(arguments: Sequence[str] = ()) -> None:
         table(f"Rules, for unicycles on both swaps and both kinds of random layout: {title}")
         for name, rule in RULES.items():
             row(name, mixed, drive, conditions, rule)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])

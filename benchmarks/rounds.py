@@ -1,24 +1,18 @@
 """Rounds to converge with `auto`, the time it takes to tune, and the tracking error. No ROS.
 
-    python benchmarks/rounds.py
-
 The baseline is plain DAGT at the step that is best for the very scene, found by search. All figures
 but the times are the same on any machine.
 """
 
 from __future__ import annotations
 
-import argparse
 import math
 import statistics
-import sys
 import time
 from collections.abc import Iterator
 from itertools import count, islice
 from pathlib import Path
 from typing import cast
-
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import networkx as nx
 import numpy as np
@@ -26,6 +20,7 @@ import numpy as np
 from dagt_ros import placement_problem
 from dagt_ros.analysis import noise
 from dagt_ros.analysis.curvature import Curvature, of_placement
+from dagt_ros.analysis.linear import as_row
 from dagt_ros.analysis.optimum import optimum
 from dagt_ros.analysis.rate import will_diverge
 from dagt_ros.analysis.tuning import resolve, survives_faults
@@ -173,7 +168,7 @@ def tuning_times() -> None:
 
 def best_tracker(problem: Problem, first: Settings, free: Array, optima: Array) -> Settings:
     """The stable settings that follow `optima` most closely, varying those marked in `free`."""
-    best = np.array([[first.step, first.momentum, first.tracker_momentum, first.tracker_gain]])
+    best = as_row(first)[None]
     for generation in range(8):
         moves = 0.6 * 0.65**generation * noise.centred(900 + generation, 120, 4) * free
         moves[: len(best)] = 0
@@ -190,7 +185,7 @@ def best_tracker(problem: Problem, first: Settings, free: Array, optima: Array) 
         errors = sum(norm(x - there) for there, (_, x) in runs)
         ranked = (Settings(first.method, *row) for row in rows[np.argsort(errors)].tolist())
         elite = list(islice((s for s in ranked if will_diverge(problem, s) is None), 6))
-        best = np.array([list(vars(settings).values())[1:] for settings in elite])
+        best = np.array([as_row(settings) for settings in elite])
     return elite[0]
 
 
@@ -218,9 +213,7 @@ def tracking() -> None:
         line += f"{best.step:.3g}, {best.momentum:.2f}".ljust(19)
         if moving:
             full = best_tracker(problem, auto, np.ones(4), optima)
-            line += f"{millimetres(full)} at " + ", ".join(
-                f"{value:.3g}" for value in list(vars(full).values())[1:]
-            )
+            line += f"{millimetres(full)} at " + ", ".join(f"{value:.3g}" for value in as_row(full))
         print(line.rstrip(), flush=True)
 
 
@@ -229,13 +222,7 @@ def main(teams: int = 50) -> None:
     with np.errstate(all="ignore"):  # the searches try settings that diverge
         cases()
         random_teams("random teams", [random_team(seed) for seed in range(teams)])
-        cohesive = [random_team(seed, cohesive=True) for seed in range(max(1, teams // 8))]
+        cohesive = [random_team(seed, cohesive=True) for seed in range(max(1, teams // 5))]
         random_teams("dense, strongly cohesive teams", cohesive)
         tuning_times()
         tracking()
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--teams", type=int, default=50, help="how many random teams")
-    main(max(1, parser.parse_args().teams))

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from dagt_ros.core.costs import Array
-from dagt_ros.core.methods import Settings
+from dagt_ros.core.methods import Settings, as_block
 from dagt_ros.core.problem import Problem, Stop, fence, last_scripted_round
 from dagt_ros.core.team import Round, gradient_norm, rounds, total_cost
 
@@ -70,7 +70,7 @@ def summarise(result: Result, names: list[str]) -> dict[str, Any]:
         "center": result.center.tolist() if names else None,
         "cost": result.cost,
         "gradient_norm": result.gradient_norm,
-        **vars(result.settings),
+        **as_block(result.settings),
     }
 
 

@@ -146,7 +146,8 @@ def random_team(seed):
     arrays = {
         "anchor": rng.uniform(0, 10, (size, 2)),
         "anchor_weight": rng.uniform(3, 20, size),
-        "cohesion_weight": rng.uniform(0.2, 6, size),
+        # Where `auto` runs, some teams are cohesive enough to need fallback settings.
+        "cohesion_weight": rng.uniform(0.2, 60 if seed % 10 == 2 else 6, size),
     }
     problem = dagt_ros.placement_problem(rng.uniform(0, 10, (size, 2)), graph=graph, **arrays)
     return problem, graph, arrays
@@ -203,6 +204,8 @@ def schedule(seed):
     net.loss, net.delay = net.loss / 6, min(net.delay, 0.01)
     net.settle()
 
+    if len(net.agents) == len(rows) and not net.cut:
+        assert not any(agent.epoch % 2 for agent in net.agents.values()), "whole, but falling back"
     left = graph.subgraph(net.agents).copy()
     left.remove_edges_from(net.cut)
     for row, agent in net.agents.items():

@@ -6,6 +6,7 @@ from reference import CASES, ROOT, case, write
 from dagt_ros import InputError
 from dagt_ros.bringup.choices import Choices
 from dagt_ros.bringup.plan import make_plan
+from dagt_ros.bringup.prepare import tune
 from dagt_ros.cli import _fold_switches
 from dagt_ros.scenario.load import load
 
@@ -52,7 +53,7 @@ def test_nodes_read_one_resolved_scenario(plan):
     made = plan(scenario=CASES / "ring20.yaml", method="DAGT-NES", max_rounds="7", rate="0")
     [path] = {process.parameters["scenario"] for process in made.processes}
     resolved = load(path)
-    assert vars(resolved.algorithm) == vars(made.settings)
+    assert tune(resolved) == made.settings
     assert (resolved.algorithm.method, resolved.stop.max_rounds, resolved.network.rate) == (
         "nes",
         7,

@@ -12,8 +12,9 @@ from reference import CASES, EXPECTED, normal_equations
 from scipy import sparse
 
 import dagt_ros
+from dagt_ros.analysis.tuning import resolve
 from dagt_ros.core.graphs import SHAPES, metropolis
-from dagt_ros.core.methods import Settings
+from dagt_ros.core.methods import Algorithm, Settings
 from dagt_ros.core.problem import Stop
 from dagt_ros.protocol import iterate, wire
 from dagt_ros.protocol.wire import Condition
@@ -120,6 +121,29 @@ def test_each_side_of_a_partition_solves_its_own_and_a_lone_robot_holds():
     assert at(net, FULL)
 
 
+def test_the_fallback_settings_serve_while_any_link_is_down_and_no_longer():
+    anchor = np.random.default_rng(0).uniform(0, 10, (8, 2))
+    problem = dagt_ros.placement_problem(
+        anchor[::-1], anchor, graph="complete", anchor_weight=1, cohesion_weight=15
+    )
+    settings = resolve(problem, Algorithm())
+    chain = {(i, j) for i in range(8) for j in range(8) if abs(i - j) > 1}
+    net, unguarded = Network(problem, settings), Network(problem, replace(settings, fallback=None))
+    unguarded.cut = chain
+    unguarded.run(6)
+    assert conditions(unguarded) == {Condition.DIVERGED}
+    for cut, tier in (
+        (set(), settings),
+        (chain, settings.fallback),
+        ({(0, 7)}, settings.fallback),
+        (set(), settings),
+    ):
+        net.cut = cut
+        net.settle()
+        assert {agent.iterate.settings for agent in net.agents.values()} == {tier}
+        assert at(net, normal_equations(anchor, 1, 15))
+
+
 def test_a_directed_team_is_exact_holds_on_a_loss_and_recovers():
     matrix = 0.6 * np.eye(5) + 0.4 * np.roll(np.eye(5), 1, 1)
     net = Network(replace(UNEVEN, weights=sparse.csr_matrix(matrix)), HB)
@@ -143,8 +167,9 @@ def test_a_directed_team_is_exact_holds_on_a_loss_and_recovers():
         (replace(UNEVEN, weights=(UNEVEN.weights + metropolis(5, [])) / 2), HB),
         (dagt_ros.placement_problem(np.eye(5, 3), np.ones((5, 3))), HB),
         (UNEVEN, replace(HB, tracker_gain=1.1)),
+        (UNEVEN, replace(HB, fallback=replace(HB, tracker_gain=0.5))),
     ],
-    ids=["graph", "weights", "dimension", "gain"],
+    ids=["graph", "weights", "dimension", "gain", "fallback"],
 )
 def test_other_shared_settings_hold_the_team_until_mended(problem, settings):
     net = Network(UNEVEN, HB)

@@ -3,6 +3,7 @@
 import codecs
 import random
 import re
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -11,6 +12,7 @@ import yaml
 from reference import CASES, ROOT, write
 
 from dagt_ros import InputError
+from dagt_ros.bringup.prepare import tune
 from dagt_ros.core.methods import Settings
 from dagt_ros.scenario import graph, robots, text, tree
 from dagt_ros.scenario.dump import dump
@@ -272,6 +274,12 @@ def test_a_resolved_scenario_reads_back_the_same(read, path):
     again = read(dump(first, SETTINGS))
     assert (again.robots, again.stop, again.drive) == (first.robots, first.stop, first.drive)
     assert (again.problem.weights != first.problem.weights).nnz == 0
+
+
+def test_fallback_settings_are_read_and_written(read):
+    scenario = read(edited("0.28}", "0.28, fallback: {step: 1e-3, momentum: 0.1}}"))
+    settings = replace(SETTINGS, fallback=Settings("hb", 0.001, 0.1))
+    assert tune(scenario) == tune(read(dump(scenario, settings))) == settings
 
 
 def test_names_and_params_that_look_like_other_types_survive(tmp_path):

@@ -115,6 +115,8 @@ def test_auto_is_stable_in_every_group_that_faults_can_leave(seed):
     center = {"center": [3, 3], "center_weight": np.arange(size) % 3 * (seed > 5)}
     problem = uneven(size, seed, most_cohesion=60, graph=shape, **center)
     settings = resolve(problem, Algorithm(METHODS[seed % 3]))
+    assert radius(problem, settings) < 1
+    settings = settings.fallback or settings
     assert max(radius(problem, settings, links) for links in every_group(problem)) < 1
 
 
@@ -123,7 +125,13 @@ def test_settings_that_are_fast_for_the_whole_team_can_fail_in_a_group():
     fast, chain = Settings("dagt", 0.012), [(0, 1), (1, 2), (2, 3)]
     assert radius(problem, fast) < 1 < radius(problem, fast, chain)
     assert not survives_faults(problem, of_placement(problem.costs), fast)
-    assert radius(problem, resolve(problem, Algorithm("hb")), chain) < 1
+    auto = resolve(problem, Algorithm("hb"))
+    assert radius(problem, auto.fallback, chain) < 1
+    assert (
+        rounds_with(problem, auto)
+        < rounds_with(problem, fast)
+        < rounds_with(problem, auto.fallback)
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -144,6 +152,7 @@ def test_a_soft_robot_is_safe_from_the_echo_of_a_distant_stiff_one(held):
     }
     problem = team(7, bounds=Box([0, 0], [20, 20]) if held else None, **weights)
     settings = resolve(problem, Algorithm("nes"))
+    settings = settings.fallback or settings
     assert max(radius(problem, settings, links, held) for links in every_group(problem)) < 1
 
 

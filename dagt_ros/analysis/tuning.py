@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from dagt_ros.analysis.standin import is_small, stand_in
 from dagt_ros.analysis.survey import passes_trial, stiffest, survey
 from dagt_ros.core.costs import Array, Placement
 from dagt_ros.core.errors import InputError
+from dagt_ros.core.graphs import is_directed
 from dagt_ros.core.methods import Algorithm, Settings
 from dagt_ros.core.problem import Problem
 
@@ -30,17 +32,30 @@ from dagt_ros.core.problem import Problem
 _COHESION_MARGIN = 1.1
 # A user's cost is taken to be this much stiffer than measured: the first, unless its trial fails.
 _CURVATURE_MARGINS = (1.25, 2.0, 5.0, 25.0)
+# Safe settings serve the whole team too if they take at most this share of plain DAGT's rounds.
+_LEAD = 0.7
 
 
 def resolve(problem: Problem, asked: Algorithm) -> Settings:
     """The numbers to run with: those given, and the rest tuned around them."""
+    settings = _resolve(problem, asked, may_fall_back=asked.fallback is None)
+    if asked.fallback is None:
+        return settings
+    fallback = _resolve(problem, replace(asked.fallback, method=asked.method), may_fall_back=False)
+    return replace(settings, fallback=fallback)
+
+
+def _resolve(problem: Problem, asked: Algorithm, may_fall_back: bool) -> Settings:
     given = _given(problem, asked)
     if not np.isnan(given).any():
         return Settings(asked.method, *given.tolist())
     if isinstance(problem.costs, Placement):
         curvature = of_placement(problem.costs)
         guard = of_placement(problem.costs, cohesion=_COHESION_MARGIN)
-        return _tune(problem, asked.method, given, curvature, [(curvature, guard)])
+        # Only a race on the true team can vouch for settings that no group has tested.
+        exact = is_small(curvature) and problem.region is None and not is_directed(problem.weights)
+        guards = [(curvature, guard)]
+        return _tune(problem, asked.method, given, curvature, guards, may_fall_back and exact)
     try:
         return _tune_custom(problem, asked.method, given)
     except InputError as error:
@@ -102,6 +117,7 @@ def _tune(
     given: Array,
     curvature: Curvature,
     guards: Sequence[tuple[Curvature, Curvature]],
+    may_fall_back: bool = False,
 ) -> Settings:
     """Race on `curvature`. Each guard is the curvature for large groups and for small ones."""
     graph = spectrum(problem.weights)
@@ -113,6 +129,12 @@ def _tune(
     space = Space(method, given, graph, least, most, lone, tie, problem.region is not None)
     race, tuned = Race(method, team), np.isnan(given)
     row = search(space, race, Faults(method, tuned, *_groups(problem, graph, guards)))
+    if row is not None and may_fall_back and tuned[0]:
+        fast = _unguarded(space, race, row)
+        if fast is not None:
+            return replace(
+                Settings(method, *fast.tolist()), fallback=Settings(method, *row.tolist())
+            )
     if row is None and not tuned.all():
         # The numbers given rule out surviving every fault, so make the whole team converge.
         row = search(space, race, Faults(method, tuned))
@@ -127,6 +149,22 @@ def _tune(
             else "no settings converge; the weights or curvatures differ too widely"
         )
     return Settings(method, *row.tolist())
+
+
+def _unguarded(space: Space, race: Race, safe: Array) -> Array | None:
+    """Faster settings for the whole team, if surviving faults has cost `safe` its lead.
+
+    That happens on a dense graph with strong cohesion, where a chain cut from the graph needs a far
+    shorter step than the graph does.
+    """
+    to_beat = float(race.rounds(safe[None], math.inf)[0])
+    plain = space.settle(space.ladder(1.25, 24, gain=1.0))[1]
+    if np.isinf(race.rounds(plain, to_beat / _LEAD)).all():
+        return None
+    fast = search(space, race, Faults(space.method, np.isnan(space.given)))
+    return (
+        fast if fast is not None and race.rounds(fast[None], to_beat)[0] < 0.97 * to_beat else None
+    )
 
 
 def _groups(

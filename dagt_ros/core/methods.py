@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dagt_ros.core.bounds import Region
 from dagt_ros.core.costs import Array, Costs
 from dagt_ros.core.errors import InputError
 
 METHODS = ("dagt", "hb", "nes")
+TUNABLES = ("step", "momentum", "tracker_momentum", "tracker_gain")
 DIVERGENCE_ADVICE = (
     "Lower `step` or `momentum`, or set both to auto; `dagt check` predicts which values converge. "
     "If the optimum really is that far away, raise `stop.runaway`."
@@ -36,6 +37,7 @@ class Algorithm:
     momentum: float | None = None
     tracker_momentum: float | None = None
     tracker_gain: float | None = None
+    fallback: Algorithm | None = None
 
     def __post_init__(self) -> None:
         for key in ("step", "tracker_gain"):
@@ -50,13 +52,28 @@ class Algorithm:
 
 @dataclass(frozen=True)
 class Settings:
-    """The numbers that a team runs with. The defaults of the last two give the paper's trackers."""
+    """The numbers that a team runs with. The trackers' defaults are the paper's.
+
+    A `fallback` takes their place while any link of a live team is down.
+    """
 
     method: str
     step: float
     momentum: float = 0.0
     tracker_momentum: float = 0.0
     tracker_gain: float = 1.0
+    fallback: Settings | None = None
+
+
+def numbers(settings: Settings) -> dict[str, float]:
+    """The four numbers, by their scenario keys."""
+    return {key: getattr(settings, key) for key in TUNABLES}
+
+
+def as_block(settings: Settings) -> dict[str, Any]:
+    """The scenario's `algorithm` block that gives these settings."""
+    fallback = {"fallback": numbers(settings.fallback)} if settings.fallback else {}
+    return {"method": settings.method, **numbers(settings), **fallback}
 
 
 class State(NamedTuple):

@@ -3,7 +3,8 @@
 Rounds run in lock step within an epoch. When a link comes or goes, the robot that notices opens a
 later epoch, and its group follows. Each robot opens by listing the neighbours that it can use,
 with its end of each ledger. A link is active if both ends list it, and its ends then make their
-ledgers agree. docs/protocol.md gives the guarantees.
+ledgers agree. A robot that lacks a link accepts only an odd epoch, so a group knows from the number
+whether the team is whole, or needs its fallback settings. docs/protocol.md gives the guarantees.
 """
 
 from __future__ import annotations
@@ -68,9 +69,6 @@ class Agent:
         self._paced_rounds, self._paced_time = 0, 0.0
         self._ran_at: float | None = None
         self._size = len(brief.names)
-        # Trackers lag the targets by up to about N² steps, so stillness must be that much stricter
-        # than the tolerance.
-        self._still = brief.stop.tolerance * brief.settings.step / (10 * self._size**2)
         self._period, self._heartbeat = brief.timing.period, brief.timing.heartbeat
         self._give_up_at = now + brief.timing.startup_timeout
         self._polled_at = self._progress_at = self._step_at = now
@@ -87,8 +85,10 @@ class Agent:
             return Condition.ALONE
         if self.round >= self._changed + self.brief.stop.max_rounds:
             return Condition.ROUND_LIMIT
-        # News of a busy robot travels a link a round, so it takes fewer than N rounds to come.
-        return Condition.IDLE if self.round > self._busy + self._size + 10 else Condition.RUNNING
+        # News of a busy robot takes fewer than N rounds to come. A slow team can look still while
+        # it is off by more than the tolerance, so it also goes on for a third as long again.
+        wait = max(self._size + 10, (self._busy - self._changed) // 3)
+        return Condition.IDLE if self.round > self._busy + wait else Condition.RUNNING
 
     def move_anchor(self, anchor: Array, now: float) -> None:
         """Take a new anchor, and wake the group."""
@@ -176,17 +176,20 @@ class Agent:
     def _review(self, now: float) -> bool:
         """Look over the links, change epoch if they call for it, and say whether there is news."""
         self._review_at = now + self._heartbeat / 2
-        epoch = self.epoch
+        epoch, relinked = self.epoch, False
         for link in self.links.values():
             link.expire(now)
             if link.listed is None and link.usable:
                 link.listed = link.usable
             if now >= self._give_up_at if link.listed is None else link.listed != link.usable:
-                epoch = max(epoch, self.round + 1)
+                epoch, relinked = max(epoch, self.round + 1), True
             if link.latest and link.usable:
                 epoch = max(epoch, link.latest.epoch)
         before = self.epoch, self.fault, self._roster
         if epoch > self.epoch:
+            lacking = not all(link.usable for link in self.links.values())
+            if (lacking or relinked) and epoch % 2 != lacking:
+                epoch += 1
             self.epoch = self.round = self._changed = self._busy = epoch
             self.active, self._offers = None, self.iterate.ledger.total.tolist()
             self._rows.clear()
@@ -242,7 +245,7 @@ class Agent:
         condition = self.condition
         if not (condition is Condition.RUNNING or (condition is Condition.IDLE and beat)):
             return False
-        x, trackers = iterate.x, iterate.trackers
+        trackers = iterate.trackers
         iterate.step(self.round + 1, list(neighbours.values()))
         self.round, self._previous, self.has_stepped = self.round + 1, trackers, True
         self._step_at = max(self._step_at, now - self._period / 2) + self._period
@@ -251,9 +254,7 @@ class Agent:
             self._paced_rounds += 1
             self._paced_time += now - self._ran_at
         self._ran_at = now if running else None
-        # Movement of a few rounding errors is stillness too, unless the tolerance is 0.
-        still = self._still and self._still + 1e-15 * math.hypot(*x)
-        if not math.dist(x, iterate.x) < still or iterate.scripted(self.round):
+        if iterate.moved or iterate.scripted(self.round):
             self._busy = max(self._busy, self.round)
         self._record()
         return True

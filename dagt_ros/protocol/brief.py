@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from dagt_ros.core.bounds import Region
 from dagt_ros.core.costs import Costs
 from dagt_ros.core.graphs import is_directed
-from dagt_ros.core.methods import Settings, State
+from dagt_ros.core.methods import Settings, State, numbers
 from dagt_ros.core.problem import AnchorPath, Fence, Problem, Stop, fence, first_state, tracker_size
 from dagt_ros.protocol.timing import Timing
 
@@ -39,10 +39,10 @@ def fingerprint(problem: Problem, names: Sequence[str], settings: Settings) -> i
     """48 bits that differ if the names, graph, weights, dimensions or settings do."""
     weights = problem.weights.sorted_indices().tocoo()
     links = weights.row != weights.col
-    method, *numbers = astuple(settings)
+    tiers = [*numbers(settings).values(), *numbers(settings.fallback or settings).values()]
     sizes = problem.start.shape[1], tracker_size(problem)
-    digest = hashlib.sha256(f"{list(names)} {method} {sizes}".encode())
-    for part in (numbers, weights.row[links], weights.col[links], weights.data[links]):
+    digest = hashlib.sha256(f"{list(names)} {settings.method} {sizes}".encode())
+    for part in (tiers, weights.row[links], weights.col[links], weights.data[links]):
         digest.update((np.asarray(part, dtype=float) + 0.0).astype("<f8").tobytes())
     return int.from_bytes(digest.digest()[:6], "big")
 

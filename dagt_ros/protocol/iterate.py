@@ -35,6 +35,8 @@ class Iterate:
         self._costs, self._state, self._path = brief.costs, brief.state, brief.path
         self._center = brief.fence.center.tolist()
         self._next_anchor: Array | None = None
+        self.settings = brief.settings
+        self.moved, self._still = True, 0.0
         self.d = brief.costs.phi(brief.state.x).shape[1]
         self.reach = brief.fence.reach
         self.x: list[float] = brief.state.x[0].tolist()
@@ -55,27 +57,35 @@ class Iterate:
         return self._path is not None and round_ <= self._path.rounds[-1]
 
     def open(self, epoch: int, offers: Sequence[Floats | None]) -> None:
-        """Begin an epoch on the links whose other end made an offer."""
+        """Begin an epoch on the links whose other end made an offer. An odd one lacks some link."""
         brief, ours = self._brief, self.ledger.total
+        self.settings = (brief.settings.fallback if epoch % 2 else None) or brief.settings
+        # Trackers lag by up to about N² / gain rounds, so stillness is that much stricter.
+        lag = len(brief.names) ** 2 / min(self.settings.tracker_gain, 1)
+        self._still = brief.stop.tolerance * self.settings.step / lag
         active = np.array([offer is not None for offer in offers], dtype=float).reshape(-1, 1)
         theirs = np.array([offer or [0.0] * 2 * self.d for offer in offers]).reshape(ours.shape)
         # One-way ledgers do not cancel in pairs, so a directed team starts its trackers afresh.
         total = np.zeros_like(ours) if brief.directed else repair(ours, theirs, active)
-        self.ledger = Ledger(brief.settings, total)
+        self.ledger = Ledger(self.settings, total)
         weights = np.array(list(brief.weights.values())).reshape(-1, 1)
-        self._gains = np.repeat(active * brief.settings.tracker_gain * weights, 2 * self.d, axis=1)
+        self._gains = np.repeat(active * self.settings.tracker_gain * weights, 2 * self.d, axis=1)
         self._enter(epoch, init(self._state.x) if epoch else self._state)
 
     def step(self, round_: int, neighbours: Sequence[Floats]) -> None:
         """Go to `round_`, given each link's trackers of the round before."""
         brief = self._brief
         try:
-            state = update(brief.settings, self._costs, brief.region, self._state, self._u, self._s)
+            state = update(self.settings, self._costs, brief.region, self._state, self._u, self._s)
         except OverflowError as error:
             raise Diverged from error
         if neighbours:
             self.ledger.add(self._gains * np.subtract(neighbours, self.trackers))
+        before = self.x
         self._enter(round_, state)
+        # Movement of a few rounding errors is stillness too, unless the tolerance is 0.
+        still = self._still and self._still + 1e-15 * math.hypot(*before)
+        self.moved = not math.dist(before, self.x) < still
 
     def _enter(self, round_: int, state: State) -> None:
         x = state.x[0].tolist()

@@ -17,7 +17,7 @@ from dagt_ros.analysis.survey import survey
 from dagt_ros.analysis.tuning import survives_faults
 from dagt_ros.core import graphs
 from dagt_ros.core.costs import Placement
-from dagt_ros.core.methods import Settings
+from dagt_ros.core.methods import Settings, as_block, numbers
 from dagt_ros.core.problem import Stop, last_scripted_round
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.solver import iterate
@@ -126,14 +126,17 @@ def _team(scenario: Scenario, settings: Settings) -> _Part:
     problem = scenario.problem
     robots, links = len(scenario.robots), len(graphs.edge_list(problem.weights))
     kind = ", directed" if graphs.is_directed(problem.weights) else ""
-    numbers = {key: value for key, value in vars(settings).items() if key != "method"}
-    return _Part(
-        [
-            ("team", f"{_count(robots, 'robot')}, {_count(links, 'link')}{kind}"),
-            ("settings", ", ".join([settings.method, *(f"{k} {v:g}" for k, v in numbers.items())])),
-        ],
-        {"robots": robots, "links": links, **vars(settings)},
-    )
+
+    def listed(tier: Settings) -> str:
+        return ", ".join(f"{key} {value:g}" for key, value in numbers(tier).items())
+
+    lines = [
+        ("team", f"{_count(robots, 'robot')}, {_count(links, 'link')}{kind}"),
+        ("settings", f"{settings.method}, {listed(settings)}"),
+    ]
+    if settings.fallback:
+        lines.append(("fallback", f"{listed(settings.fallback)}, while any link is down"))
+    return _Part(lines, {"robots": robots, "links": links, **as_block(settings)})
 
 
 def _count(number: int, noun: str) -> str:
@@ -203,7 +206,7 @@ def _faults(scenario: Scenario, settings: Settings, at: curvature.Curvature, rat
     problem = scenario.problem
     if rate.unstable or len(scenario.robots) < 3 or graphs.is_directed(problem.weights):
         return _Part([], {"stable_under_faults": None})
-    stable = survives_faults(problem, at, settings)
+    stable = survives_faults(problem, at, settings.fallback or settings)
     line = "stable in every group tried, of those that lost links or robots can leave"
     if not stable:
         line = (

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from dagt_ros.core.methods import Settings
+from dagt_ros.core.methods import Settings, as_block
 from dagt_ros.scenario.model import VERSION, Robot, Scenario
 from dagt_ros.scenario.values import NUMBER
 
@@ -30,7 +30,7 @@ def dump(scenario: Scenario, settings: Settings) -> str:
     """A file that repeats the run: no `auto`, no random draw and no default left unsaid."""
     document = {
         "version": VERSION,
-        "algorithm": asdict(settings),
+        "algorithm": as_block(settings),
         "stop": {key: value for key, value in asdict(scenario.stop).items() if value is not None},
         "graph": dict(scenario.graph),
         "network": asdict(scenario.network),

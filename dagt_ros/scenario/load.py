@@ -12,7 +12,7 @@ import numpy as np
 
 from dagt_ros.core.bounds import Region
 from dagt_ros.core.costs import Costs
-from dagt_ros.core.methods import Algorithm, method_name
+from dagt_ros.core.methods import TUNABLES, Algorithm, method_name
 from dagt_ros.core.problem import AnchorPath, Problem, Stop
 from dagt_ros.motion.drive import Drive
 from dagt_ros.protocol.timing import Timing
@@ -35,7 +35,6 @@ _BLOCKS = (
     "defaults",
     "robots",
 )
-_TUNABLES = ("step", "momentum", "tracker_momentum", "tracker_gain")
 
 
 def load(path: str | Path, *, run_code: bool = True) -> Scenario:
@@ -93,10 +92,10 @@ def load(path: str | Path, *, run_code: bool = True) -> Scenario:
 
 def _algorithm(block: Value) -> tuple[Algorithm, dict[str, float | None]]:
     """The request, and the momentum that each method would have."""
-    entries = block.mapping(("method", *_TUNABLES))
+    entries = block.mapping(("method", *TUNABLES, "fallback"))
     algorithm = Algorithm()
 
-    def setting(key: str, value: Value) -> Algorithm:
+    def setting(key: str, value: Value, algorithm: Algorithm = algorithm) -> Algorithm:
         given: Any = value.text("dagt, hb or nes") if key == "method" else value.tunable()
         with value.blamed():
             change: dict[str, Any] = {key: method_name(given) if key == "method" else given}
@@ -109,9 +108,14 @@ def _algorithm(block: Value) -> tuple[Algorithm, dict[str, float | None]]:
         if isinstance(momentum.node.data, dict):
             each = momentum.mapping(each)
         momenta = {method: setting("momentum", value).momentum for method, value in each.items()}
+    fallback = None
+    for key, value in (
+        entries.pop("fallback").mapping(TUNABLES).items() if "fallback" in entries else ()
+    ):
+        fallback = setting(key, value, fallback or Algorithm())
     for key, value in entries.items():
-        algorithm = setting(key, value)
-    return replace(algorithm, momentum=momenta.get(algorithm.method)), momenta
+        algorithm = setting(key, value, algorithm)
+    return replace(algorithm, momentum=momenta.get(algorithm.method), fallback=fallback), momenta
 
 
 def _path(robot: Robot) -> AnchorPath:
