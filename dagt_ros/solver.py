@@ -86,7 +86,7 @@ def iterate(
     """
     limit, scripted = fence(problem, stop), last_scripted_round(problem)
     middle = np.tile(limit.center, (len(problem.start), 1))
-    low, high = middle - limit.reach, middle + limit.reach
+    ones = np.ones(len(limit.center))
     team = rounds(problem, settings)
     last = next(team)
     slope = float(gradient_norm(last.costs, problem.region, last.x))
@@ -104,7 +104,8 @@ def iterate(
             status = "diverged"
             try:
                 new = next(team)
-                if not ((low <= new.x).all() and (new.x <= high).all()):
+                offset = new.x - middle
+                if not (offset * offset @ ones).max() <= limit.reach**2:
                     break
                 last, slope = new, float(gradient_norm(new.costs, problem.region, new.x))
             except OverflowError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
@@ -137,6 +138,15 @@ class Placement(Costs):
         return Placement(
             anchor, self.anchor_weight, self.cohesion_weight, self.center, self.center_weight
         )
+
+    def on_complex(self) -> Placement:
+        """A copy of one robot's planar cost, whose gradients take and give complex numbers."""
+        twin: Any = copy.copy(self)
+        twin.anchor, twin.center = complex(*self.anchor[0]), complex(*self.center[0])
+        twin._pull, twin._cohere, twin._guard = (
+            float(factor[0, 0]) for factor in (self._pull, self._cohere, self._guard)
+        )
+        return twin
 
     def has_unique_optimum(self) -> bool:
         """Whether the Hessian of the team's cost is positive definite."""

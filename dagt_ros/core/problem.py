@@ -76,15 +76,15 @@ def last_scripted_round(problem: Problem) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Fence:
-    """A cube about the scene. An iterate outside it is taken as divergence."""
+    """A ball about the scene. An iterate outside it is taken as divergence."""
 
     center: Array
     reach: float
     factor: float
 
     def reach_for(self, point: Array) -> float:
-        """The half-width that the scene would need to hold `point` too."""
-        return self.factor * float(np.abs(point - self.center).max())
+        """The radius that the ball would need to hold `point` too."""
+        return self.factor * float(np.linalg.norm(point - self.center))
 
 
 def fence(problem: Problem, stop: Stop) -> Fence:
@@ -101,5 +101,5 @@ def fence(problem: Problem, stop: Stop) -> Fence:
         factor = 10.0
     scene = np.concatenate(points)
     low, high = scene.min(axis=0), scene.max(axis=0)
-    reach = stop.runaway or factor * (float((high - low).max()) / 2 + 1)
+    reach = stop.runaway or factor * (float(np.linalg.norm(high - low)) / 2 + 1)
     return Fence((low + high) / 2, reach, factor)

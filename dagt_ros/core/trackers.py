@@ -23,7 +23,7 @@ class Ledger:
 
     def __init__(self, settings: Settings, total: Array) -> None:
         self.total = total
-        self._flow = np.zeros_like(total)
+        self._flow = 0 * total
         self._momentum = settings.tracker_momentum  # an array when the tuner runs a batch
         self._coasts = bool(np.any(self._momentum))
 

@@ -35,6 +35,8 @@ class AgentNode(Node):
         self._agent = Agent(brief, 1 + secrets.randbits(47), monotonic())
         self._frame, self._doomed = frame, doomed
         self._heartbeat = brief.timing.heartbeat
+        self._inbox: list[tuple[int, bytes]] = []
+        self._awaited: set[int] = set()
         self._target_sent: Floats = ()
         self._target_at = self._report_at = self._health_at = -math.inf
         self._reported: tuple[int, ...] = ()
@@ -49,7 +51,8 @@ class AgentNode(Node):
         self._health = Health(self)
         for index in brief.weights:
             topic = f"/{brief.names[index]}/trackers"
-            floats.subscribe(self, topic, floats.TRACKERS_QOS, partial(self._on_trackers, index))
+            take = partial(self._on_trackers, index)
+            self.create_subscription(Float64MultiArray, topic, take, floats.TRACKERS_QOS, raw=True)
         self.create_subscription(PointStamped, own + "anchor", self._on_anchor, 10)
         self._publish_target(monotonic())
 
@@ -57,15 +60,22 @@ class AgentNode(Node):
         """Hand over the last rounds."""
         self._reports.publish(floats.pack(encode_report(self._agent.report())))
 
-    def _on_trackers(self, neighbour: int, data: Floats) -> None:
-        now = monotonic()
-        self._agent.receive(neighbour, data, now)
-        self._poll(now)
+    def _on_trackers(self, neighbour: int, raw: bytes) -> None:
+        # Each wake-up finds the CPU's caches cold, so a round's work is done in one go.
+        self._inbox.append((neighbour, raw))
+        self._awaited.discard(neighbour)
+        if not self._awaited:
+            self._poll(monotonic())
 
     def _poll(self, now: float) -> None:
-        message = self._agent.poll(now)
+        agent = self._agent
+        for neighbour, raw in self._inbox:
+            agent.receive(neighbour, floats.unpack(raw), now)
+        self._inbox.clear()
+        message = agent.poll(now)
         if message is not None:
             self._trackers.publish(floats.pack(message))
+        self._awaited = agent.awaited()
 
     def _on_anchor(self, message: PointStamped) -> None:
         frame, point = message.header.frame_id, [message.point.x, message.point.y, message.point.z]

@@ -61,11 +61,9 @@ class Agent:
         self._busy = 0  # the last round in which any robot is known to have moved
         self._diverged = False
         self._previous: Floats = ()
-        self._offers = self.iterate.ledger.total.tolist()
+        self._offers = [self.iterate.ledger(index) for index in self.links]
         self._rows: deque[Floats] = deque(maxlen=_UNREPORTED_ROUNDS)
-        self._roster: list[
-            tuple[int, int]
-        ] = []  # per link: the incarnation heard, and the one listed
+        self._roster: list[tuple[int, int]] = []  # each link's incarnations: heard, and listed
         self._paced_rounds, self._paced_time = 0, 0.0
         self._ran_at: float | None = None
         self._size = len(brief.names)
@@ -89,6 +87,11 @@ class Agent:
         # it is off by more than the tolerance, so it also goes on for a third as long again.
         wait = max(self._size + 10, (self._busy - self._changed) // 3)
         return Condition.IDLE if self.round > self._busy + wait else Condition.RUNNING
+
+    def awaited(self) -> set[int]:
+        """Neighbours whose messages the next round needs. Until all have come, none is urgent."""
+        epoch, round_ = self.epoch, self.round
+        return {link.index for link in self.active or () if not link.trackers(epoch, round_)}
 
     def move_anchor(self, anchor: Array, now: float) -> None:
         """Take a new anchor, and wake the group."""
@@ -191,7 +194,7 @@ class Agent:
             if (lacking or relinked) and epoch % 2 != lacking:
                 epoch += 1
             self.epoch = self.round = self._changed = self._busy = epoch
-            self.active, self._offers = None, self.iterate.ledger.total.tolist()
+            self.active, self._offers = None, [self.iterate.ledger(index) for index in self.links]
             self._rows.clear()
             self._paced_rounds, self._paced_time, self._ran_at = 0, 0.0, None
             for link in self.links.values():
@@ -223,9 +226,11 @@ class Agent:
                 return False
             if self.epoch == 0 and link.offer is None:
                 return False  # in epoch 0 it will list us as soon as it knows that we hear it
-        offers = [link.offer if link.listed else None for link in links]
+        offers = {link.index: link.offer if link.listed else None for link in links}
+        if self.brief.directed and not all(offers.values()):
+            return False  # a neighbour has left us out, and will open another epoch
         self.iterate.open(self.epoch, offers)
-        self.active = [link for link, offer in zip(links, offers, strict=True) if offer]
+        self.active = [link for link in links if offers[link.index]]
         self._previous = ()
         self._record()
         return True
@@ -234,19 +239,17 @@ class Agent:
         """Do a round if the pace allows and every active link has sent its trackers."""
         if now < self._step_at or self.active is None:
             return False
-        iterate = self.iterate
-        # An inactive link gets our own values, so it pulls nowhere.
-        neighbours: dict[int, Floats] = dict.fromkeys(self.links, iterate.trackers)
+        iterate, neighbours = self.iterate, []
         for link in self.active:
             trackers = link.trackers(self.epoch, self.round)
             if trackers is None:
                 return False
-            neighbours[link.index] = trackers
+            neighbours.append(trackers)
         condition = self.condition
         if not (condition is Condition.RUNNING or (condition is Condition.IDLE and beat)):
             return False
         trackers = iterate.trackers
-        iterate.step(self.round + 1, list(neighbours.values()))
+        iterate.step(self.round + 1, neighbours)
         self.round, self._previous, self.has_stepped = self.round + 1, trackers, True
         self._step_at = max(self._step_at, now - self._period / 2) + self._period
         running = condition is Condition.RUNNING
