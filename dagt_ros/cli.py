@@ -96,4 +96,4 @@ def dispatch(words: list[str]) -> int:
         return guarded(lambda: run_nodes(_NODES[name], given, words[cut:]))
     if words[cut:]:
         parser.error(f"--ros-args is for one node: {', '.join(_NODES)}")
-    return guarded(lambda: getattr(import_module("dagt_ros.commands"), name)(given))
+    return guarded(lambda: import_module("dagt_ros.commands").perform(name, given))

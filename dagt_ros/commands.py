@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,16 @@ from dagt_ros.signals import INTERRUPTED, StopRequest
 Flags = Mapping[str, Any]
 
 
+def perform(name: str, flags: Flags) -> int:
+    """Run a command. Standard output is for its result alone, whatever a cost class prints."""
+    with redirect_stdout(sys.stderr):
+        return {job.__name__: job for job in (run, solve, check, compare, report)}[name](flags)
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.__stdout__, flush=True)
+
+
 def _warn(text: str | None) -> None:
     if text:
         print(f"dagt: {text}", file=sys.stderr)
@@ -33,7 +44,7 @@ def _warn(text: str | None) -> None:
 
 def _finish(summary: dict[str, Any], folder: Path | None, flags: Flags) -> int:
     summary["output"] = folder and str(folder)
-    print(to_json(summary) if flags["json"] else describe(summary))
+    _say(to_json(summary) if flags["json"] else describe(summary))
     return _status(summary)
 
 
@@ -91,7 +102,7 @@ def check(flags: Flags) -> int:
 
     scenario = read(Choices.parse(flags))
     checked = check_derivatives(scenario) or predict(scenario, tune(scenario))
-    print(to_json(checked.fields) if flags["json"] else checked.text)
+    _say(to_json(checked.fields) if flags["json"] else checked.text)
     return checked.status
 
 
@@ -106,11 +117,11 @@ def compare(flags: Flags) -> int:
     folder = new_run_folder(choices.output, "compare")
     summaries = race(scenario, entrants, folder)
     if flags["json"]:
-        print(to_json({"methods": summaries, "output": str(folder)}))
+        _say(to_json({"methods": summaries, "output": str(folder)}))
     else:
         for row in standings(summaries):
-            print("{:<9} {:>6}  {:<12} {}".format(*row))
-        print(f"Figures: {folder}")
+            _say("{:<9} {:>6}  {:<12} {}".format(*row))
+        _say(f"Figures: {folder}")
     return max(map(_status, summaries.values()))
 
 
@@ -120,5 +131,5 @@ def report(flags: Flags) -> int:
     from dagt_ros.report.saved import open_run
 
     saved = open_run(flags["folder"])
-    print(draw(saved, Choices.parse(flags).output or saved.folder, flags["gif"]))
+    _say(str(draw(saved, Choices.parse(flags).output or saved.folder, flags["gif"])))
     return 0

@@ -136,6 +136,7 @@ import numpy as np
 class Spring:
     def __init__(self, anchor, stiffness):
         self.anchor, self.k = anchor, stiffness
+        print("this must stay out of the JSON")
     def value(self, x, u): return self.k * (x - self.anchor) @ (x - self.anchor) + (x - u) @ (x - u)
     def grad_x(self, x, u): return 2 * self.k * (x - self.anchor) + 2 * (x - u)
     def grad_u(self, x, u): return 2 * (u - x)

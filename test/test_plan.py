@@ -1,6 +1,7 @@
 """The list of nodes that the launch file and `dagt run` both start. It needs no ROS."""
 
 import pytest
+import yaml
 from reference import CASES, ROOT, case, write
 
 from dagt_ros import InputError
@@ -102,6 +103,14 @@ def test_a_diverging_step_is_flagged_in_the_plan(plan, tmp_path):
             scenario=write(tmp_path, case("paper", algorithm={"step": 0.2, "momentum": 0}))
         ).warning
     )
+
+
+def test_a_diverging_step_is_flagged_for_a_cost_of_ones_own(plan, tmp_path):
+    document = yaml.safe_load((ROOT / "config" / "relay.yaml").read_text())
+    document["defaults"]["cost"]["path"] = str(ROOT / "config")
+    assert plan(scenario=write(tmp_path, document)).warning is None
+    document["algorithm"] = {"step": 3, "momentum": 0}
+    assert "will diverge" in plan(scenario=write(tmp_path, document)).warning
 
 
 def test_switches_may_be_spelt_as_launch_arguments():

@@ -11,9 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
-from dagt_ros.analysis.rate import will_diverge
 from dagt_ros.bringup.choices import Choices
-from dagt_ros.bringup.prepare import read, require_ground_robots, robot_rows, shipped, tune
+from dagt_ros.bringup.prepare import (
+    forewarn,
+    read,
+    require_ground_robots,
+    robot_rows,
+    shipped,
+    tune,
+)
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.methods import Settings
 from dagt_ros.report.log import SCENARIO, new_run_folder
@@ -69,12 +75,11 @@ def make_plan(choices: Choices) -> Plan:
         require_ground_robots(scenario)
     rviz = _rviz(scenario) if choices.rviz else []
     settings = tune(scenario)
+    warning = forewarn(scenario, settings)
     if len(names) > OWN_PROCESSES_UP_TO and not choices.only:
-        # Discovery of a large team takes a while, and can starve a process for seconds.
-        extra, timing = len(names) / 10, scenario.network
-        scenario = replace(
-            scenario, network=replace(timing, startup_timeout=timing.startup_timeout + 3 * extra)
-        )
+        # Discovery of a large team takes a while.
+        patience = scenario.network.startup_timeout + 0.3 * len(names)
+        scenario = replace(scenario, network=replace(scenario.network, startup_timeout=patience))
 
     if choices.monitor:
         folder = new_run_folder(choices.output)
@@ -103,7 +108,6 @@ def make_plan(choices: Choices) -> Plan:
             processes.append(Process("driver", common | own, share))
     if choices.backend == "kinematic":
         processes.append(Process("simulator", common))
-    warning = will_diverge(scenario.problem, settings)
     return Plan(scenario, settings, folder, processes, rviz, warning, not choices.monitor)
 
 

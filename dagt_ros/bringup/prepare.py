@@ -6,15 +6,20 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from dagt_ros.analysis.rate import will_diverge
 from dagt_ros.analysis.tuning import resolve
 from dagt_ros.bringup.choices import Choices
 from dagt_ros.bringup.topics import require_own_topics
+from dagt_ros.core.costs import Placement
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.methods import Settings, method_name
 from dagt_ros.motion.drive import require_drivable
 from dagt_ros.scenario.load import load
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.scenario.values import suggestion
+from dagt_ros.solver import iterate
+
+_TRIAL_WORK = 2000  # robots times rounds: a fraction of a second
 
 
 def shipped(name: str) -> Path:
@@ -52,6 +57,19 @@ def tune(scenario: Scenario) -> Settings:
         return resolve(scenario.problem, scenario.algorithm)
     except InputError as error:
         raise InputError(f"{scenario.source}: algorithm: {error}") from error
+
+
+def forewarn(scenario: Scenario, settings: Settings) -> str | None:
+    """Why these settings must not move robots, if they are sure to diverge."""
+    problem, stop = scenario.problem, scenario.stop
+    if isinstance(problem.costs, Placement):
+        return will_diverge(problem, settings)
+    # A cost of one's own has no exact linear model, but its first rounds can be tried here.
+    rounds = min(stop.max_rounds, _TRIAL_WORK // len(scenario.robots))
+    trial = iterate(problem, settings, replace(stop, max_rounds=rounds))
+    if trial.status != "diverged":
+        return None
+    return f"{settings.method} will diverge after round {trial.rounds}: lower step or momentum"
 
 
 def robot_rows(key: str, text: str, scenario: Scenario) -> list[int]:

@@ -87,7 +87,9 @@ def ros(arguments: Sequence[str]) -> Iterator[Runtime]:
     try:
         rclpy.init(args=["dagt", *arguments], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
-        raise InputError(f"cannot start ROS: {error}") from error
+        raise InputError(
+            f"cannot start ROS: {type(error).__name__}: {str(error).strip()}"
+        ) from error
     try:
         yield runtime
     finally:

@@ -9,10 +9,10 @@ from typing import Any
 
 from rclpy.logging import get_logger
 
-from dagt_ros.analysis.rate import will_diverge
 from dagt_ros.bringup.choices import HELP, Choices, parse_flag
-from dagt_ros.bringup.prepare import read, require_ground_robots, robot_rows, tune
+from dagt_ros.bringup.prepare import forewarn, read, require_ground_robots, robot_rows, tune
 from dagt_ros.core.errors import InputError
+from dagt_ros.core.graphs import abridged
 from dagt_ros.nodes.runtime import LEAN, Runtime, read_parameters, ros
 from dagt_ros.protocol.brief import briefs
 from dagt_ros.report.log import new_run_folder
@@ -53,9 +53,11 @@ def _agents(runtime: Runtime, given: Parameters) -> int:
 
     scenario = read(Choices.parse(given))
     rows, settings = _rows(scenario, given), tune(scenario)
-    warning = will_diverge(scenario.problem, settings)
+    warning = forewarn(scenario, settings)
     if warning:
-        get_logger("agent").warning(f"{warning} No target but the start will be published.")
+        get_logger("agent").warning(f"{warning}. No target but the start will be published.")
+    names = abridged([scenario.robots[row].name for row in rows], 5)
+    get_logger("agent").info(f"starting {names}")
     team = briefs(scenario.problem, scenario.names, settings, scenario.stop, scenario.network, rows)
     # An agent has no parameter to set, and the classic executor polls every service every round.
     options = LEAN if len(rows) > 1 else {"start_parameter_services": False}
