@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -19,6 +20,8 @@ from dagt_ros.signals import SUPERVISOR, StopRequest
 
 # Services and /rosout are most of a node's endpoints, and discovery is quadratic in those.
 LEAN: dict[str, Any] = {"start_parameter_services": False, "enable_rosout": False}
+
+_TEAR_DOWN_LIMIT = 4.0  # seconds; `launch` escalates after 5
 
 
 def new_executor() -> Any:
@@ -58,9 +61,7 @@ class Runtime:
         with ExitStack() as cleanup:
             executor = new_executor()
             started: list[Any] = []
-            # An EventsExecutor must let go of its nodes before either is destroyed, or it crashes.
-            cleanup.callback(lambda: [node.destroy_node() for node in started])
-            cleanup.callback(executor.shutdown)
+            cleanup.callback(_tear_down, executor, started)
             for node in nodes:
                 cleanup.callback(node.close)
                 started.append(node)
@@ -78,6 +79,17 @@ class Runtime:
             while not over.done():
                 # With no timeout, the EventsExecutor of rclpy 9.1 never fires a timer.
                 executor.spin_until_future_complete(over, timeout_sec=3600)
+
+
+def _tear_down(executor: Any, nodes: Sequence[Node]) -> None:
+    # Fast DDS can hang for ever, holding the GIL, if a peer leaves just as we do. faulthandler's
+    # watchdog needs no GIL. Logs are written and wheels stopped by now, so nothing is lost.
+    with open(os.devnull, "w") as nowhere:
+        faulthandler.dump_traceback_later(_TEAR_DOWN_LIMIT, file=nowhere, exit=True)
+        executor.shutdown()  # an EventsExecutor must let go of its nodes first, or it crashes
+        for node in nodes:
+            node.destroy_node()
+        faulthandler.cancel_dump_traceback_later()
 
 
 @contextmanager
