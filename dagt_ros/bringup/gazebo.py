@@ -8,10 +8,9 @@ from pathlib import Path
 
 import yaml
 
+from dagt_ros.bringup.bases import base_topic, require_ground_robots
 from dagt_ros.bringup.gazebo_world import gazebo_topics, world_sdf
-from dagt_ros.bringup.topics import base_topic, require_own_topics
 from dagt_ros.core.errors import InputError
-from dagt_ros.motion.drive import require_drivable
 from dagt_ros.scenario.model import Scenario
 
 FORTRESS = 6
@@ -19,9 +18,8 @@ FORTRESS = 6
 
 def write_files(scenario: Scenario, folder: Path, release: int = FORTRESS) -> tuple[Path, Path]:
     """Write the world for this major version of Gazebo, and the bridge's configuration."""
-    drive, starts = scenario.drive, {robot.name: robot.start for robot in scenario.robots}
-    require_drivable(len(scenario.robots[0].start), starts, drive)
-    require_own_topics(scenario)
+    require_ground_robots(scenario)
+    drive = scenario.drive
     if drive.model == "holonomic" and drive.pose_source == "odom":
         raise InputError(
             "drive.pose_source: a holonomic robot has no wheels in Gazebo, and so no odometry. "

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+from dagt_ros.bringup.bases import require_ground_robots
 from dagt_ros.bringup.choices import Choices
 from dagt_ros.bringup.prepare import (
     forewarn,
     read,
-    require_ground_robots,
     robot_rows,
     shipped,
     tune,

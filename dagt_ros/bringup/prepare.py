@@ -9,11 +9,9 @@ from pathlib import Path
 from dagt_ros.analysis.rate import will_diverge
 from dagt_ros.analysis.tuning import resolve
 from dagt_ros.bringup.choices import Choices
-from dagt_ros.bringup.topics import require_own_topics
 from dagt_ros.core.costs import Placement
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.methods import Settings, method_name
-from dagt_ros.motion.drive import require_drivable
 from dagt_ros.scenario.load import load
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.scenario.values import suggestion
@@ -82,13 +80,3 @@ def robot_rows(key: str, text: str, scenario: Scenario) -> list[int]:
                 f"{key}: {scenario.source} has no robot {name!r}; {suggestion(name, rows)}"
             )
     return sorted({rows[name] for name in names})
-
-
-def require_ground_robots(scenario: Scenario) -> None:
-    """Refuse a scenario that wheeled robots cannot drive."""
-    starts = {robot.name: robot.start for robot in scenario.robots}
-    try:
-        require_drivable(scenario.problem.start.shape[1], starts, scenario.drive)
-    except InputError as error:
-        raise InputError(f"{scenario.source}: {error}") from error
-    require_own_topics(scenario)

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray
 
-from dagt_ros.nodes import floats
+from dagt_ros.nodes import floats, qos
 from dagt_ros.nodes.health import ERROR, OK, WARN, Health
 from dagt_ros.protocol.agent import Agent
 from dagt_ros.protocol.brief import Brief
@@ -22,7 +21,6 @@ from dagt_ros.protocol.explain import explain
 from dagt_ros.protocol.wire import Condition, Floats, encode_report
 from dagt_ros.scenario.values import LARGEST
 
-TARGET_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _REPORT_PERIOD = 0.1
 
 
@@ -43,16 +41,14 @@ class AgentNode(Node):
         self._said, self._lost, self._dropped = "", set[int](), 0
 
         own = f"/{self._name}/"
-        self._trackers = self.create_publisher(
-            Float64MultiArray, own + "trackers", floats.TRACKERS_QOS
-        )
-        self._reports = self.create_publisher(Float64MultiArray, own + "report", floats.REPORT_QOS)
-        self._targets = self.create_publisher(PoseStamped, own + "target", TARGET_QOS)
+        self._trackers = self.create_publisher(Float64MultiArray, own + "trackers", qos.TRACKERS)
+        self._reports = self.create_publisher(Float64MultiArray, own + "report", qos.REPORTS)
+        self._targets = self.create_publisher(PoseStamped, own + "target", qos.LATCHED)
         self._health = Health(self)
         for index in brief.weights:
             topic = f"/{brief.names[index]}/trackers"
             take = partial(self._on_trackers, index)
-            self.create_subscription(Float64MultiArray, topic, take, floats.TRACKERS_QOS, raw=True)
+            self.create_subscription(Float64MultiArray, topic, take, qos.TRACKERS, raw=True)
         self.create_subscription(PointStamped, own + "anchor", self._on_anchor, 10)
         self._publish_target(monotonic())
 

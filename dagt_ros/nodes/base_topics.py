@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from dagt_ros.bringup.topics import base_topic
+from dagt_ros.bringup.bases import base_topic
 from dagt_ros.motion.drive import Drive
 from dagt_ros.motion.kinematics import Command, Pose, plausible
 from dagt_ros.scenario.model import Robot

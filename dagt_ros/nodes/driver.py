@@ -15,22 +15,20 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray
 
-from dagt_ros.bringup.topics import base_topic, require_own_topics
+from dagt_ros.bringup.bases import base_topic
 from dagt_ros.core.errors import InputError
 from dagt_ros.motion.kinematics import STILL, Command, Pose, plausible
 from dagt_ros.motion.pilot import Pilot
 from dagt_ros.motion.reports import Report, State
-from dagt_ros.nodes import base_topics, floats, traffic
+from dagt_ros.nodes import base_topics, floats, qos, traffic
 from dagt_ros.nodes.base_topics import PoseFeed, start_pose
 from dagt_ros.nodes.health import ERROR, OK, WARN, Health
 from dagt_ros.nodes.team_stop import TeamStop, stop_file
 from dagt_ros.protocol.traffic import Beacon, encode_beacon, robot_id
 from dagt_ros.scenario.model import Scenario
 
-_TARGET_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _WATCH_PERIOD = 0.25
 _GRACE = 3.0
 """Seconds that discovery is given before anything is called missing."""
@@ -61,7 +59,6 @@ class DriverNode(Node):
     """
 
     def __init__(self, scenario: Scenario, name: str, **node_options: Any) -> None:
-        require_own_topics(scenario)
         super().__init__("driver", namespace=f"/{name}", **node_options)
         self._name, self._frame, self._drive = name, scenario.frame, scenario.drive
         self._robots = {robot.name: robot for robot in scenario.robots}
@@ -89,7 +86,7 @@ class DriverNode(Node):
         self._health = Health(self)
         self._feed = PoseFeed(self, robot, drive, self._on_pose)
         self._targets = self.create_subscription(
-            PoseStamped, f"/{name}/target", self._on_target, _TARGET_QOS
+            PoseStamped, f"/{name}/target", self._on_target, qos.LATCHED
         )
         traffic.listen(self, scenario.names, self._on_beacon)
         remember = self._flag("remember_stop", True)

@@ -10,16 +10,11 @@ import struct
 from collections.abc import Callable
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Float64MultiArray
 
 from dagt_ros.protocol.wire import Floats
-
-# The protocol resends by itself, sooner than DDS would, and never waits for an old message.
-TRACKERS_QOS = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)
-# Deep enough that a monitor which starts 25 s late still sees round 0.
-REPORT_QOS = QoSProfile(depth=256, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 # Little-endian CDR, no dimensions and no offset. The count, padding to 8 and the doubles follow.
 _PREFIX = b"\0\1\0\0" + bytes(8)

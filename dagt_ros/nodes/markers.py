@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from geometry_msgs.msg import Point
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from dagt_ros.core.graphs import edge_list
+from dagt_ros.nodes import qos
 from dagt_ros.protocol.wire import Floats
 from dagt_ros.report.observer import Observer
 from dagt_ros.scenario.model import Scenario
@@ -24,8 +24,7 @@ class Markers:
     """Draws robots, targets, anchors, the centre and links, each in a namespace of its own."""
 
     def __init__(self, node: Node, scenario: Scenario) -> None:
-        qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._publisher = node.create_publisher(MarkerArray, "/dagt/markers", qos)
+        self._publisher = node.create_publisher(MarkerArray, "/dagt/markers", qos.LATCHED)
         self._scenario = scenario
         self._edges = edge_list(scenario.problem.weights)
 

@@ -10,7 +10,7 @@ from time import monotonic
 from rclpy.node import Node
 
 from dagt_ros.core.methods import Settings
-from dagt_ros.nodes import floats
+from dagt_ros.nodes import floats, qos
 from dagt_ros.nodes.floor import FloorWatch
 from dagt_ros.nodes.health import ERROR, OK, STALE, WARN, Health
 from dagt_ros.nodes.markers import Markers
@@ -44,7 +44,7 @@ class MonitorNode(Node):
         self._due: dict[str, float] = {}
         self._printed = -1
         for row, name in enumerate(scenario.names):
-            floats.subscribe(self, f"/{name}/report", floats.REPORT_QOS, partial(self._take, row))
+            floats.subscribe(self, f"/{name}/report", qos.REPORTS, partial(self._take, row))
         self.get_logger().info(f"watching {len(scenario.names)} robots; logging to {folder}")
 
     def close(self) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from dagt_ros.bringup.topics import base_topic, require_own_topics
+from dagt_ros.bringup.bases import base_topic
 from dagt_ros.motion.kinematics import Base, Command, Pose
 from dagt_ros.nodes import base_topics
 from dagt_ros.scenario.model import Scenario
@@ -24,7 +24,6 @@ class SimulatorNode(Node):
     """Moves every robot in real time. Bodies have no contact, and poses no noise."""
 
     def __init__(self, scenario: Scenario, **node_options: Any) -> None:
-        require_own_topics(scenario)
         super().__init__("simulator", namespace="/dagt", **node_options)
         drive = self._drive = scenario.drive
         self._frame = scenario.frame

@@ -9,8 +9,9 @@ from typing import Any
 
 from rclpy.logging import get_logger
 
+from dagt_ros.bringup.bases import require_ground_robots
 from dagt_ros.bringup.choices import HELP, Choices, parse_flag
-from dagt_ros.bringup.prepare import forewarn, read, require_ground_robots, robot_rows, tune
+from dagt_ros.bringup.prepare import forewarn, read, robot_rows, tune
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.graphs import abridged
 from dagt_ros.nodes.runtime import LEAN, Runtime, read_parameters, ros

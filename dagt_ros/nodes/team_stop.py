@@ -14,17 +14,17 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from dagt_ros.motion.latch import Latch
-from dagt_ros.nodes import floats
+from dagt_ros.nodes import floats, qos
 from dagt_ros.protocol.traffic import decode_halt, encode_halt
 from dagt_ros.protocol.wire import Floats, Malformed
+from dagt_ros.report.log import ros_home
 
 TOPIC = "/dagt/halt"
 
 
 def stop_file(domain: int, name: str) -> Path:
     """The file that exists while this robot is stopped."""
-    home = os.environ.get("ROS_HOME") or "~/.ros"
-    return Path(os.path.expanduser(home), "dagt", f"stopped-{domain}-{name}.json")
+    return ros_home() / "dagt" / f"stopped-{domain}-{name}.json"
 
 
 class TeamStop:
@@ -41,9 +41,7 @@ class TeamStop:
         self._latch = Latch()
         self._restore()
         kept = DurabilityPolicy.TRANSIENT_LOCAL
-        self._publisher = node.create_publisher(
-            Float64MultiArray, TOPIC, QoSProfile(depth=1, durability=kept)
-        )
+        self._publisher = node.create_publisher(Float64MultiArray, TOPIC, qos.LATCHED)
         floats.subscribe(node, TOPIC, QoSProfile(depth=4 * robots, durability=kept), self._on_halt)
         node.create_service(Trigger, "/dagt/stop", self._on_stop)
         node.create_service(Trigger, "/dagt/resume", self._on_resume)

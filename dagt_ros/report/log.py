@@ -32,9 +32,14 @@ POSE_COLUMNS = ["time", "robot", "x", "y", "heading"]
 LOGGED_ROBOTS = 200  # later robots get no columns of their own
 
 
+def ros_home() -> Path:
+    """Where ROS keeps its logs and state."""
+    return Path(os.path.expanduser(os.environ.get("ROS_HOME") or "~/.ros"))
+
+
 def default_output() -> Path:
     """Where live runs go when no output is named."""
-    return Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "dagt_runs"
+    return ros_home() / "dagt_runs"
 
 
 def new_run_folder(output: Path | None, kind: str = "run") -> Path:

@@ -1,8 +1,9 @@
-"""The full names of the topics between a driver and its base."""
+"""The robots' bases: their topics' full names, and whether they can drive a scenario."""
 
 from __future__ import annotations
 
 from dagt_ros.core.errors import InputError
+from dagt_ros.motion.drive import require_drivable
 from dagt_ros.scenario.model import Robot, Scenario
 
 
@@ -12,7 +13,17 @@ def base_topic(robot: Robot, key: str) -> str:
     return topic if topic.startswith("/") else f"/{robot.name}/{topic}"
 
 
-def require_own_topics(scenario: Scenario) -> None:
+def require_ground_robots(scenario: Scenario) -> None:
+    """Refuse a scenario that wheeled robots cannot drive."""
+    starts = {robot.name: robot.start for robot in scenario.robots}
+    try:
+        require_drivable(scenario.problem.start.shape[1], starts, scenario.drive)
+        _require_own_topics(scenario)
+    except InputError as error:
+        raise InputError(f"{scenario.source}: {error}") from error
+
+
+def _require_own_topics(scenario: Scenario) -> None:
     """Raise `InputError` if two robots would read one pose or command one base."""
     owners: dict[str, str] = {}
     for robot in scenario.robots:

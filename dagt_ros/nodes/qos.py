@@ -1,0 +1,10 @@
+"""Qualities of service that several nodes share. The default is reliable."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+# The newest message, also for a subscriber that comes late.
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# The protocol resends by itself, sooner than DDS would, and never waits for an old message.
+TRACKERS = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)
+# Deep enough that a monitor which starts 25 s late still sees round 0.
+REPORTS = QoSProfile(depth=256, durability=DurabilityPolicy.TRANSIENT_LOCAL)
