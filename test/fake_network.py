@@ -156,8 +156,8 @@ def random_team(seed):
 def schedule(seed):
     """Run one random fault schedule, and return the worst distance from a group's optimum.
 
-    Faults come at gaps from milliseconds to past the timeout, so many land during recovery. Odd
-    fifths of the seeds use given settings, and the rest use `auto`.
+    Faults come at gaps from milliseconds to past the timeout, so many land during recovery.
+    Four seeds in ten use given settings, and the rest use `auto`.
     """
     problem, graph, arrays = random_team(seed)
     draw = random.Random(seed)
