@@ -41,7 +41,7 @@ def describe(summary: Mapping[str, Any]) -> str:
         lines.append(f"  ... and {len(rows) - _SHOWN} more robots; --json prints them all")
     if summary["gradient_norm"] is not None and rows:
         lines.append(f"Cost {summary['cost']:.6g}, gradient norm {summary['gradient_norm']:.2e}.")
-    if summary.get("missing"):
+    if summary.get("missing") and summary["status"] != "interrupted":
         lines.append(f"Missing: {', '.join(summary['missing'][:_SHOWN])}.")
     if summary.get("closest_approach") is not None:
         lines.append(f"Closest approach: {summary['closest_approach']:.2f} m between centres.")
