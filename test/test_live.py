@@ -74,6 +74,8 @@ def test_agents_started_seconds_apart_need_no_monitor_and_hear_only_neighbours(
         probe.wait(lambda name=name: probe.history(name), f"{name} to start")
         probe.spin(1)
     probe.reach(EXPECTED["uneven"]["optimum"])
+    probe.wait(lambda: probe.node.get_node_names().count("agent") == 5, "the node graph")
+    probe.spin(1)
     for row, name in enumerate(NAMES):
         heard = dict(probe.node.get_subscriber_names_and_types_by_node("agent", f"/{name}"))
         neighbours = {f"/{NAMES[(row + step) % 5]}/trackers" for step in (-1, 1)}
@@ -87,15 +89,16 @@ def test_agents_started_seconds_apart_need_no_monitor_and_hear_only_neighbours(
 
 def test_a_diverging_step_ends_with_advice_and_moves_no_target(team, probe, tmp_path):
     document = case("paper", algorithm={"step": 0.06, "momentum": 0.28})
-    child = team.start("run", write(tmp_path, document), "--json", "--rate", "10")
-    probe.wait(
-        lambda: [probe.history(name) for name in NAMES] and child.poll() is not None, "the end"
-    )
-    assert child.finish(1).json["status"] == "diverged"
-    assert "Lower `step`" in child.err
+    path = write(tmp_path, document)
+    ended = team.dagt("run", path, "--json", "--processes", "1", status=1)
+    assert ended.json["status"] == "diverged"
+    assert "Lower `step`" in ended.err
+    child = team.start("run", path, "--rate", "5", "--processes", "1", "--no-exit-when-done")
+    probe.wait(lambda: all([probe.history(name) for name in NAMES]), "targets")  # noqa: C419
+    probe.wait(lambda: "diverged after round" in child.err, "divergence")
+    probe.spin(0.5)
     seen = {point[:2] for name in NAMES for point in probe.history(name)}
-    assert seen
-    assert seen <= {tuple(robot["start"]) for robot in document["robots"]}
+    assert seen == {tuple(robot["start"]) for robot in document["robots"]}
 
 
 @pytest.mark.parametrize("moment", ["importing", "spawning", "running"])

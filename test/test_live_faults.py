@@ -1,5 +1,6 @@
 """Real processes that die, freeze, disagree and are poked, and what the monitor shows of it."""
 
+import itertools
 import json
 import signal
 
@@ -24,13 +25,16 @@ def test_sigkill_restart_and_sigstop(team, probe, scenario, tmp_path):
         team.agents(scenario, NAMES),
     )
     probe.reach(FULL)
+    monitor.says("converged in round")  # discovery can bring the monitor in seconds later
     agents["robot3"].kill()
     probe.reach(WITHOUT_3)
     monitor.says("without robot3")
     agents |= team.agents(scenario, ["robot3"])
     probe.reach(FULL)
+    monitor.says("back: robot3")
     agents["robot3"].send_signal(signal.SIGSTOP)
     probe.reach(WITHOUT_3)
+    monitor.says("missing: robot3", 2)
     agents["robot3"].send_signal(signal.SIGCONT)
     probe.reach(FULL)
     monitor.says("back: robot3", 2)
@@ -100,11 +104,17 @@ def test_diagnostics_markers_and_bad_messages(team, probe, scenario):
 
     probe.reach(FULL)
     publisher = probe.publisher(Float64MultiArray, "/robot2/trackers")
-    for data in ([], [2.0] * 30, [1.0] + [float("nan")] * 30):
-        publisher.publish(Float64MultiArray(data=data))
-        probe.spin(0.1)
+    bad = itertools.cycle([[], [2.0] * 30, [1.0] + [float("nan")] * 30])
+    # Best effort, so they are sent until some have been counted.
+    sender = probe.node.create_timer(
+        0.1, lambda: publisher.publish(Float64MultiArray(data=next(bad)))
+    )
+    probe.wait(
+        lambda: int((shows("robot1: agent") or {}).get("dropped", 0)) >= 3, "dropped messages"
+    )
+    sender.cancel()
     wanted = {"neighbours": "robot2, robot5", "state": "idle", "level": DiagnosticStatus.OK}
-    values = probe.wait(lambda: shows("robot1: agent", dropped="3", **wanted), "diagnostics")
+    values = probe.wait(lambda: shows("robot1: agent", **wanted), "diagnostics")
     assert int(values["round"]) > 289
     assert 0 <= float(values["message_age"]) < 2
 
