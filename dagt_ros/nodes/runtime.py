@@ -41,6 +41,25 @@ class Runtime:
 
     def __init__(self) -> None:
         self._signalled = StopRequest()
+        self._keepers: list[Node] = []
+
+    def read_parameters(self, node_name: str) -> tuple[dict[str, Any], str]:
+        """The parameters and the namespace that the command line gives a node of this name.
+
+        They say which robot to run, so they are needed before the real node can be made. A hidden
+        node stays until then, so that the probe is not the process's last; see `_tear_down`.
+        """
+        self._keepers.append(Node(f"_dagt_{os.getpid()}", use_global_arguments=False, **LEAN))
+        probe = Node(node_name, automatically_declare_parameters_from_overrides=True, **LEAN)
+        try:
+            given = {name: p.value for name, p in probe.get_parameters_by_prefix("").items()}
+            return given, probe.get_namespace()
+        finally:
+            probe.destroy_node()
+
+    def release(self) -> None:
+        """Let the hidden node go."""
+        _tear_down(None, self._keepers)
 
     def stopping(self) -> bool:
         """Whether a signal has come, or the `dagt run` that started this process is gone."""
@@ -67,6 +86,7 @@ class Runtime:
                 started.append(node)
                 if self.stopping():
                     return
+            self.release()
             over: Any = Future()
 
             def on_timer() -> None:
@@ -81,14 +101,15 @@ class Runtime:
                 executor.spin_until_future_complete(over, timeout_sec=3600)
 
 
-def _tear_down(executor: Any, nodes: Sequence[Node]) -> None:
-    # Fast DDS can hang for ever, holding the GIL, if a peer leaves just as we do. faulthandler's
-    # watchdog needs no GIL. Logs are written and wheels stopped by now, so nothing is lost.
+def _tear_down(executor: Any, nodes: list[Node]) -> None:
+    # Fast DDS can hang for ever, holding the GIL, if a process's last node goes while a peer comes
+    # or goes. faulthandler's watchdog needs no GIL. Logs are written and wheels stopped by now.
     with open(os.devnull, "w") as nowhere:
         faulthandler.dump_traceback_later(_TEAR_DOWN_LIMIT, file=nowhere, exit=True)
-        executor.shutdown()  # an EventsExecutor must let go of its nodes first, or it crashes
-        for node in nodes:
-            node.destroy_node()
+        if executor is not None:
+            executor.shutdown()  # an EventsExecutor must let go of its nodes first, or it crashes
+        while nodes:
+            nodes.pop().destroy_node()
         faulthandler.cancel_dump_traceback_later()
 
 
@@ -105,17 +126,5 @@ def ros(arguments: Sequence[str]) -> Iterator[Runtime]:
     try:
         yield runtime
     finally:
+        runtime.release()
         rclpy.try_shutdown()
-
-
-def read_parameters(node_name: str) -> tuple[dict[str, Any], str]:
-    """The parameters and the namespace that the command line gives a node of this name.
-
-    They say which robot to run, so they are needed before the real node can be made.
-    """
-    probe = Node(node_name, automatically_declare_parameters_from_overrides=True, **LEAN)
-    try:
-        given = {name: p.value for name, p in probe.get_parameters_by_prefix("").items()}
-        return given, probe.get_namespace()
-    finally:
-        probe.destroy_node()

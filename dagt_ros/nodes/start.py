@@ -14,7 +14,7 @@ from dagt_ros.bringup.choices import HELP, Choices, parse_flag
 from dagt_ros.bringup.prepare import forewarn, read, robot_rows, tune
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.graphs import abridged
-from dagt_ros.nodes.runtime import LEAN, Runtime, read_parameters, ros
+from dagt_ros.nodes.runtime import LEAN, Runtime, ros
 from dagt_ros.protocol.brief import briefs
 from dagt_ros.report.log import new_run_folder
 from dagt_ros.scenario.model import Scenario
@@ -29,7 +29,7 @@ def start(kind: str, given: Parameters | None, arguments: Sequence[str]) -> int:
     """
     with ros(arguments) as runtime:
         if given is None:
-            parameters, namespace = read_parameters(kind)
+            parameters, namespace = runtime.read_parameters(kind)
             _refuse_misspelt(parameters)
             given = {"robot": namespace.strip("/")} | parameters
         return _KINDS[kind](runtime, {k: v for k, v in given.items() if v not in (None, "")})
