@@ -9,8 +9,8 @@ from functools import partial
 from rclpy.node import Node
 from std_msgs.msg import Float64MultiArray
 
-from dagt_ros.nodes import floats, qos
-from dagt_ros.nodes.runtime import Runtime
+from dagt_ros.nodes.common import floats, qos
+from dagt_ros.nodes.common.runtime import Runtime
 from dagt_ros.signals import leave
 
 SIZE = 5

@@ -14,10 +14,10 @@ from functools import partial
 
 from trial import Conditions, Layout, Trial, circle_swap, random_layout
 
-from dagt_ros.driving.avoidance import Limit, Rule, voronoi_limit
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.kinematics import dot
-from dagt_ros.driving.obstacles import Obstacle
+from dagt_ros.driving.control.avoidance import Limit, Rule, voronoi_limit
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.traffic.obstacles import Obstacle
+from dagt_ros.world.geometry import dot
 
 NOMINAL = Conditions(actuator_lag=0.15, pose_age=0.1)
 POOR_RADIO = replace(NOMINAL, report_delay=0.1, loss=0.3, noise=0.003)

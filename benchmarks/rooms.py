@@ -10,7 +10,7 @@ import numpy as np
 from rooms import random_room
 from trial import Conditions, Trial
 
-from dagt_ros.driving.drive import Drive
+from dagt_ros.driving.robot.drive import Drive
 
 ROBOTS, OBSTACLES, SEEDS = 20, 20, range(3)
 DURATION = 30.0  # seconds of each run that are timed: the busiest

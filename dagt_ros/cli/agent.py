@@ -6,8 +6,8 @@ from dagt_ros.bringup.choices import Choices, parse_flag
 from dagt_ros.bringup.prepare import divergence_warning, read, tune
 from dagt_ros.cli.node import Parameters, own_rows
 from dagt_ros.core.graphs import abridged
-from dagt_ros.nodes.agent import AgentNode
-from dagt_ros.nodes.runtime import Runtime
+from dagt_ros.nodes.agent.node import AgentNode
+from dagt_ros.nodes.common.runtime import Runtime
 from dagt_ros.protocol.config import agent_configs
 from dagt_ros.scenario.team import shared
 

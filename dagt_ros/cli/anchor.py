@@ -36,8 +36,8 @@ def main(flags: Flags) -> int:
 
 
 def _send(scenario: Scenario, robot: Robot, anchor: list[float], timeout: float) -> int:
-    from dagt_ros.nodes.anchor_sender import AnchorSender
-    from dagt_ros.nodes.runtime import LEAN, Runtime
+    from dagt_ros.nodes.common.runtime import LEAN, Runtime
+    from dagt_ros.nodes.operator.anchor_sender import AnchorSender
 
     runtime, status = Runtime(), 1
     try:

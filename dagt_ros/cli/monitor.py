@@ -8,8 +8,8 @@ from dagt_ros.bringup.backends import BACKENDS
 from dagt_ros.bringup.choices import Choices, parse_flag
 from dagt_ros.bringup.prepare import read, tune
 from dagt_ros.cli.node import Parameters
-from dagt_ros.nodes.monitor import TICK, MonitorNode
-from dagt_ros.nodes.runtime import Runtime
+from dagt_ros.nodes.common.runtime import Runtime
+from dagt_ros.nodes.monitor.node import TICK, MonitorNode
 from dagt_ros.runlog.write import new_run_folder
 
 

@@ -10,7 +10,7 @@ from dagt_ros.bringup.parameters import Parameters, declared, gather
 from dagt_ros.bringup.prepare import robot_rows
 from dagt_ros.bringup.ros_arguments import RosArguments
 from dagt_ros.executables import guarded
-from dagt_ros.nodes.runtime import Runtime
+from dagt_ros.nodes.common.runtime import Runtime
 from dagt_ros.scenario.model import Scenario
 
 _COMMANDS = {"driver": "drive", "simulator": "simulate"}  # where the file is not named as the node

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dagt_ros.bringup.choices import Choices
 from dagt_ros.bringup.prepare import read
 from dagt_ros.cli.node import Parameters
-from dagt_ros.nodes.runtime import Runtime
-from dagt_ros.nodes.watchdog import WatchdogNode
+from dagt_ros.nodes.common.runtime import Runtime
+from dagt_ros.nodes.watchdog.node import WatchdogNode
 
 
 def main(runtime: Runtime, given: Parameters) -> int:

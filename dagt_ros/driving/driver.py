@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 
-from dagt_ros.driving.avoidance import Rule, voronoi_limit
-from dagt_ros.driving.beacons import Beacon
-from dagt_ros.driving.claims import Claims, full_claim
-from dagt_ros.driving.dead_reckoning import DeadReckoning
-from dagt_ros.driving.fleet import Fleet
-from dagt_ros.driving.guidance import Guidance
-from dagt_ros.driving.kinematics import STILL, Command
-from dagt_ros.driving.localisation import Localisation
-from dagt_ros.driving.participant import Participant
-from dagt_ros.driving.reports import DriverState
-from dagt_ros.driving.scans import ScanGuard
+from dagt_ros.driving.control.avoidance import Rule, voronoi_limit
+from dagt_ros.driving.control.controller import Guidance
+from dagt_ros.driving.localization.localizer import Localisation
+from dagt_ros.driving.perception.scans import ScanGuard
+from dagt_ros.driving.robot.fleet import Fleet
+from dagt_ros.driving.robot.kinematics import STILL, Command
+from dagt_ros.driving.robot.motion_model import MotionModel
+from dagt_ros.driving.traffic.beacons import Beacon
+from dagt_ros.driving.traffic.coordinator import Participant
+from dagt_ros.driving.traffic.leases import Claims, full_claim
+from dagt_ros.driving.traffic.reports import DriverState
 
 LISTEN_TIME = 2.0
 """Seconds for which a new driver waits for teammates that it hears to say where they are."""
@@ -31,7 +31,7 @@ class Driver(Participant):
     ) -> None:
         super().__init__(name, fleet, incarnation, now)
         member, drive = fleet.members[self._row], self._drive
-        self._reckoning, self._claims = DeadReckoning(drive), Claims(drive)
+        self._reckoning, self._claims = MotionModel(drive), Claims(drive)
         self._full_claim = full_claim(drive, self._slowest_period)
         self.localisation = Localisation(member.start, drive, self._reckoning)
         self.scanner = ScanGuard(drive, self._reckoning) if member.scans else None

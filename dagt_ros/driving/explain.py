@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dagt_ros.driving.reports import DriverReport, DriverState, PoseFault
+from dagt_ros.driving.traffic.reports import DriverReport, DriverState, PoseFault
 
 _STATES = {
     DriverState.STARTING: "it is waiting to hear from its teammates",

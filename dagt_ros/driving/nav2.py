@@ -13,13 +13,14 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
-from dagt_ros.driving.claims import full_claim
-from dagt_ros.driving.fleet import Fleet
-from dagt_ros.driving.kinematics import Pose, plausible
-from dagt_ros.driving.participant import Participant
-from dagt_ros.driving.pose_sources import POSE_SOURCES
-from dagt_ros.driving.pose_sources.source import Input, Reading
-from dagt_ros.driving.reports import DriverReport, DriverState
+from dagt_ros.driving.localization.sources import POSE_SOURCES
+from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.robot.fleet import Fleet
+from dagt_ros.driving.robot.kinematics import Pose
+from dagt_ros.driving.traffic.coordinator import Participant
+from dagt_ros.driving.traffic.leases import full_claim
+from dagt_ros.driving.traffic.reports import DriverReport, DriverState
+from dagt_ros.world.geometry import plausible
 
 _MOVED = 0.5  # the share of the tolerance by which a goal must move to be sent again
 _SEND_GAP = 1.0  # seconds between two goals, since each makes Nav2 plan again

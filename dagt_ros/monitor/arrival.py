@@ -6,10 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from dagt_ros.driving.drive import Drive
 from dagt_ros.driving.explain import explain
-from dagt_ros.driving.kinematics import Pose
-from dagt_ros.driving.reports import DriverReport, DriverState
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.kinematics import Pose
+from dagt_ros.driving.traffic.reports import DriverReport, DriverState
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.scenario.names import team_topic
 

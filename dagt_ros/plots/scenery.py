@@ -9,7 +9,7 @@ from matplotlib import patches
 
 from dagt_ros.core.bounds import Area, Box, Disc
 from dagt_ros.core.costs import Array
-from dagt_ros.driving.room import Room
+from dagt_ros.world.room import Room
 
 LISTED, UNLISTED = "#6b6b6b", "#e0a8a0"
 KEEP_IN: dict[str, Any] = {"linestyle": (0, (5, 3)), "linewidth": 1.2}

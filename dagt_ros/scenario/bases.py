@@ -5,16 +5,17 @@ from __future__ import annotations
 from dagt_ros.core.bounds import Disc
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.problem import scripts
-from dagt_ros.driving.fleet import Fleet, Member, require_drivable
-from dagt_ros.driving.keep_in import KeepIn
-from dagt_ros.driving.kinematics import Pose
+from dagt_ros.driving.localization.sources import pose_inputs
+from dagt_ros.driving.robot.fleet import Fleet, Member, require_drivable
+from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.names import robot_topic
+from dagt_ros.world.keep_in import KeepIn
 
 
 def base_topic(scenario: Scenario, robot: Robot, key: str) -> str:
     """The full name of the topic that this key of the robot's `topics` gives."""
-    defaults = {source.key: source.default for source in scenario.drive_of(robot).pose_inputs}
+    defaults = {source.key: source.default for source in pose_inputs(scenario.drive_of(robot))}
     return robot_topic(scenario, robot, getattr(robot.topics, key) or defaults.get(key, key))
 
 
@@ -74,7 +75,7 @@ def _require_own_topics(scenario: Scenario) -> None:
     owners: dict[str, str] = {}
     for robot in scenario.robots:
         drive = scenario.drive_of(robot)
-        keys = [source.key for source in drive.pose_inputs]
+        keys = [source.key for source in pose_inputs(drive)]
         keys += ["goal_pose", "navigate_to_pose"] if drive.has_nav2 else ["cmd_vel"]
         for key in keys + ["scan"] * has_scanner(scenario, robot):
             topic, place = base_topic(scenario, robot, key), f"{robot.name}'s topics.{key}"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from dagt_ros.driving.drive import NAV2_TOLERANCE, Drive
+from dagt_ros.driving.localization.sources import POSE_SOURCES
+from dagt_ros.driving.robot.drive import NAV2_TOLERANCE, Drive
 from dagt_ros.scenario.values import Value
 
 
@@ -12,7 +13,7 @@ def read_drive(*blocks: Value) -> Drive:
     """The base that these blocks describe. A later one overrides an earlier one, key by key."""
     given: dict[str, Any] = {}
     for block in blocks:
-        given |= block.given(Drive)
+        given |= block.given(Drive, pose_source=POSE_SOURCES)
     if given.get("controller") == "nav2":
         given.setdefault("arrival_tolerance", NAV2_TOLERANCE)
     return Drive(**given)

@@ -10,9 +10,9 @@ from typing import Any
 from dagt_ros.core.bounds import Area
 from dagt_ros.core.problem import Problem, Stop
 from dagt_ros.core.settings import Algorithm
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.room import Room
+from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.protocol.timing import Timing
+from dagt_ros.world.room import Room
 
 VERSION = 1
 RESOLVED = "# Resolved by dagt_ros, to repeat a run.\n"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from dagt_ros.driving.room import Room, Solid
 from dagt_ros.scenario.values import Value
+from dagt_ros.world.room import Room, Solid
 
 MAX_CORNERS = 500
 """In the arena and the obstacles together, where a disc counts as four."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from dagt_ros.driving.drive import Drive
+from dagt_ros.driving.localization.sources import pose_inputs
+from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.scenario.model import Robot, Scenario, Topics
 from dagt_ros.scenario.robots import Entries
 from dagt_ros.scenario.values import Value
@@ -54,7 +55,7 @@ def _slips(scenario: Scenario, robot: Robot, given: Entries) -> Iterator[tuple[s
 
 def _idle_keys(robot: Robot, drive: Drive) -> Iterator[tuple[str, str]]:
     """The keys that would do nothing for this robot, each with the reason."""
-    inputs = {source.key for source in drive.pose_inputs}
+    inputs = {source.key for source in pose_inputs(drive)}
     builtin = robot.cost is None
     rules = (
         (builtin and not robot.center_weight, ("center", "center_path"), "without a center_weight"),

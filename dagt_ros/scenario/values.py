@@ -237,8 +237,8 @@ class Value:
         with self.blamed():
             return kind(**given)
 
-    def given(self, kind: type) -> dict[str, Any]:
-        """Those of such a block's fields that the file sets."""
+    def given(self, kind: type, **choices: Collection[str]) -> dict[str, Any]:
+        """The fields that the file sets. `choices` has the texts that a field does not list."""
         known = {field.name: field for field in fields(kind)}
         given: dict[str, Any] = {}
         for key, value in self.mapping(known).items():
@@ -248,7 +248,7 @@ class Value:
             elif isinstance(default, int):
                 given[key] = value.whole()
             elif isinstance(default, str):
-                given[key] = value.choice(rules["choices"])
+                given[key] = value.choice(choices.get(key) or rules["choices"])
             elif rules.get("angle"):
                 given[key] = value.angle()
             elif rules.get("signed"):

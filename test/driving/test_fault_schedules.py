@@ -4,17 +4,14 @@ import pytest
 from driving_faults import Schedule
 from trial import Conditions, Trial, trips
 
-from dagt_ros.driving import (
-    claims,
-    guidance,
-    localisation,
-    membership,
-    pose_check,
-    sightings,
-    teammates,
-)
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.reports import PoseFault
+from dagt_ros.driving.control import controller as guidance
+from dagt_ros.driving.localization import localizer as localisation
+from dagt_ros.driving.localization import pose_check
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.traffic import last_known as sightings
+from dagt_ros.driving.traffic import leases as claims
+from dagt_ros.driving.traffic import membership, teammates
+from dagt_ros.driving.traffic.reports import PoseFault
 
 
 @pytest.mark.parametrize("first", range(0, 100, 10))

@@ -11,23 +11,24 @@ from trial import Conditions, Trial, random_layout, trips
 
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.messages import Malformed
-from dagt_ros.driving import beacons
-from dagt_ros.driving.avoidance import Limit, nearest_allowed
-from dagt_ros.driving.base import Base
-from dagt_ros.driving.claims import Claims
-from dagt_ros.driving.dead_reckoning import DeadReckoning
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.fleet import Fleet, Member, require_drivable
-from dagt_ros.driving.kinematics import STILL, Command, Pose, dot
-from dagt_ros.driving.latch import REMEMBERED, StopLatch
-from dagt_ros.driving.membership import is_quorum
-from dagt_ros.driving.pose_sources.odometry import WHEELS
-from dagt_ros.driving.pose_sources.source import Reading
-from dagt_ros.driving.reports import DriverReport, DriverState, PoseFault, Request
-from dagt_ros.driving.roadmap import Roadmap
-from dagt_ros.driving.room import Room
-from dagt_ros.driving.routes import Circle, Planner
-from dagt_ros.driving.sightings import Sighting
+from dagt_ros.driving.control.avoidance import Limit, nearest_allowed
+from dagt_ros.driving.localization.sources.odometry import WHEELS
+from dagt_ros.driving.localization.sources.source import Reading
+from dagt_ros.driving.planning.roadmap import Roadmap
+from dagt_ros.driving.planning.routes import Circle, Planner
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.fleet import Fleet, Member, require_drivable
+from dagt_ros.driving.robot.kinematics import STILL, Command, Pose
+from dagt_ros.driving.robot.motion_model import MotionModel
+from dagt_ros.driving.traffic import beacons
+from dagt_ros.driving.traffic.last_known import Sighting
+from dagt_ros.driving.traffic.leases import Claims
+from dagt_ros.driving.traffic.membership import is_quorum
+from dagt_ros.driving.traffic.reports import DriverReport, DriverState, PoseFault, Request
+from dagt_ros.driving.traffic.stop_latch import REMEMBERED, StopLatch
+from dagt_ros.simulation.base import Base
+from dagt_ros.world.geometry import dot
+from dagt_ros.world.room import Room
 
 DRIVE = Drive()
 APART = {"a": (0, 0), "b": (1, 0)}
@@ -61,7 +62,7 @@ def test_odometry_is_measured_from_the_start_pose():
 
 
 def test_dead_reckoning_ramps_brakes_and_times_out_as_a_base_does():
-    reckoning = DeadReckoning(DRIVE)
+    reckoning = MotionModel(DRIVE)
     reckoning.advance(0.0)
     reckoning.command(Command(0.5))
     reckoning.advance(0.5)

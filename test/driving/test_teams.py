@@ -15,10 +15,10 @@ from trial import (
     trips,
 )
 
-from dagt_ros.driving.avoidance import Limit
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.kinematics import STILL
-from dagt_ros.driving.reports import DriverState
+from dagt_ros.driving.control.avoidance import Limit
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.kinematics import STILL
+from dagt_ros.driving.traffic.reports import DriverState
 
 DRIVE = Drive()
 FASTEST_CLOCK = 1.002  # of a trial's drivers

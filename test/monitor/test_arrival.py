@@ -5,8 +5,8 @@ import math
 import pytest
 from reference import write
 
-from dagt_ros.driving.kinematics import Pose
-from dagt_ros.driving.reports import DriverReport, DriverState, PoseFault
+from dagt_ros.driving.robot.kinematics import Pose
+from dagt_ros.driving.traffic.reports import DriverReport, DriverState, PoseFault
 from dagt_ros.monitor.arrival import ArrivalWatch
 from dagt_ros.scenario.load import load
 

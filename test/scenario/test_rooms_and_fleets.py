@@ -5,11 +5,11 @@ from reference import write
 
 from dagt_ros import InputError
 from dagt_ros.core.settings import Settings
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.room import Room, Solid
+from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.scenario.bases import fleet_of, require_ground_robots
 from dagt_ros.scenario.dump import dump
 from dagt_ros.scenario.load import load
+from dagt_ros.world.room import Room, Solid
 
 A = {"name": "a", "start": [1, 1], "anchor": [2, 1]}
 B = {"name": "b", "start": [1, 3], "anchor": [2, 3]}

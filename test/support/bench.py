@@ -11,10 +11,10 @@ from probe import LATCHED
 from rclpy.qos import qos_profile_sensor_data
 from std_srvs.srv import Trigger
 
-from dagt_ros.driving.base import Base
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.kinematics import Command, Pose
-from dagt_ros.nodes.base_topics import fill_pose, pose_in
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.kinematics import Command, Pose
+from dagt_ros.nodes.common.base_topics import fill_pose, pose_in
+from dagt_ros.simulation.base import Base
 
 
 def scenario(team, robots, **drive):

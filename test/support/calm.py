@@ -16,8 +16,8 @@ from trial import Conditions, Layout, Trial
 from dagt_ros import placement_problem
 from dagt_ros.core.problem import costs_at, last_scripted_round
 from dagt_ros.core.settings import Algorithm
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.kinematics import Pose
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.protocol.timing import Timing
 from dagt_ros.scenario.load import load
 from dagt_ros.tuning.auto import resolve

@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 from rooms import TIME_LIMIT, random_room
 from trial import Conditions, Trial, circle_swap, random_layout
 
-from dagt_ros.driving.beacons import decode_beacon, encode_beacon
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.kinematics import Pose, wrap
-from dagt_ros.driving.reports import DriverState
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.kinematics import Pose
+from dagt_ros.driving.traffic.beacons import decode_beacon, encode_beacon
+from dagt_ros.driving.traffic.reports import DriverState
+from dagt_ros.world.geometry import wrap
 
 FAULTS_UNTIL, MENDED_AT, TIME_TO_ARRIVE = 9.0, 18.0, 90.0
 WATCHING = (DriverState.DRIVING, DriverState.ARRIVED, DriverState.BLOCKED)

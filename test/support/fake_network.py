@@ -7,7 +7,7 @@ import random
 import numpy as np
 
 from dagt_ros.core.problem import Stop
-from dagt_ros.driving.drive import Drive
+from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.protocol.agent import Agent
 from dagt_ros.protocol.config import Shared, agent_configs
 from dagt_ros.protocol.timing import Timing

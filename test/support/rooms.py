@@ -10,10 +10,10 @@ import sys
 
 from trial import Conditions, Layout, Trial
 
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.kinematics import Pose
-from dagt_ros.driving.room import Room, Solid, walls_of
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.scenario.load import load
+from dagt_ros.world.room import Room, Solid, walls_of
 
 BASES = [
     {"radius": 0.12, "max_speed": 0.3},

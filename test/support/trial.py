@@ -11,18 +11,20 @@ from dataclasses import dataclass, replace
 from itertools import combinations, zip_longest
 from typing import NamedTuple
 
-from dagt_ros.driving.avoidance import voronoi_limit
-from dagt_ros.driving.base import Base
-from dagt_ros.driving.beacons import Standing
+from dagt_ros.driving.control.avoidance import voronoi_limit
 from dagt_ros.driving.driver import Driver
-from dagt_ros.driving.fleet import Fleet, Member
-from dagt_ros.driving.keep_in import KeepIn
-from dagt_ros.driving.kinematics import STILL, Command, Pose, nearest_on_segment
-from dagt_ros.driving.participant import SAVE_PERIOD
-from dagt_ros.driving.pose_sources.source import Reading
-from dagt_ros.driving.reports import DriverState
-from dagt_ros.driving.room import Room, Solid, walls_of
-from dagt_ros.driving.scanner import simulated_scan
+from dagt_ros.driving.localization.sources import pose_inputs
+from dagt_ros.driving.localization.sources.source import Reading
+from dagt_ros.driving.robot.fleet import Fleet, Member
+from dagt_ros.driving.robot.kinematics import STILL, Command, Pose
+from dagt_ros.driving.traffic.beacons import Standing
+from dagt_ros.driving.traffic.coordinator import SAVE_PERIOD
+from dagt_ros.driving.traffic.reports import DriverState
+from dagt_ros.simulation.base import Base
+from dagt_ros.simulation.scanner import simulated_scan
+from dagt_ros.world.geometry import nearest_on_segment
+from dagt_ros.world.keep_in import KeepIn
+from dagt_ros.world.room import Room, Solid, walls_of
 
 
 class Layout(NamedTuple):
@@ -241,7 +243,7 @@ class Trial:
         robot, now, source = (
             self.robots[index],
             self.now(index),
-            self.robots[index].drive.pose_inputs[0],
+            pose_inputs(self.robots[index].drive)[0],
         )
         driver = robot.driver
         if driver is None or robot.hung:
@@ -253,14 +255,9 @@ class Trial:
             other = int(name)
             if readings[other] and self.link(other, index) is not None:
                 pose = readings[other].pose
-                driver.see(
-                    name,
-                    (
-                        pose
-                        if self.robots[other].drive.pose_inputs[0].shared
-                        else self.starts[name].compose(pose)
-                    ).position,
-                )
+                absolute = pose_inputs(self.robots[other].drive)[0].shared
+                pose = pose if absolute else self.starts[name].compose(pose)
+                driver.see(name, pose.position, absolute)
         if driver.scanner and self._ticks % 2 == 0 and (scan := robot.scan(self._scan(robot))):
             robot.scans.append(scan)
             if len(robot.scans) > 1:  # scans come at 10 Hz, and a period late
@@ -295,7 +292,7 @@ class Trial:
 
     def _sense(self, robot):
         conditions, gauss = self.conditions, self._random.gauss
-        pose = robot.base.pose if robot.drive.pose_inputs[0].shared else robot.odometry
+        pose = robot.base.pose if pose_inputs(robot.drive)[0].shared else robot.odometry
         if noise := conditions.noise:
             error = complex(gauss(0, noise), gauss(0, noise))
             pose = Pose(pose.position + error, pose.heading + gauss(0, noise / self.drive.radius))

@@ -8,6 +8,7 @@ import yaml
 
 from dagt_ros.bringup.gazebo.world import gazebo_topics, world_sdf
 from dagt_ros.core.errors import InputError
+from dagt_ros.driving.localization.sources import pose_inputs
 from dagt_ros.scenario.bases import base_topic, has_scanner, require_ground_robots
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.scenario.names import clock_topic, robot_topic
@@ -41,7 +42,7 @@ def bridges(scenario: Scenario) -> list[dict[str, str]]:
         inside, commands = gazebo_topics(robot), base_topic(scenario, robot, "cmd_vel")
         entries.append(_entry(commands, inside.cmd_vel, twist, "Twist", "ROS_TO_GZ"))
         poses = [robot_topic(scenario, robot, "ground_truth")]
-        for source in drive.pose_inputs:
+        for source in pose_inputs(drive):
             topic = base_topic(scenario, robot, source.key)
             if not source.shared:
                 entries.append(_entry(topic, inside.odom, "nav_msgs/msg/Odometry", "Odometry"))
@@ -56,7 +57,7 @@ def _require_simulable(scenario: Scenario) -> None:
         raise InputError("obstacles: one with a velocity moves only with backend kinematic")
     for robot in scenario.robots:
         drive = scenario.drive_of(robot)
-        if drive.model == "holonomic" and not all(source.shared for source in drive.pose_inputs):
+        if drive.model == "holonomic" and not all(source.shared for source in pose_inputs(drive)):
             raise InputError(
                 f"drive.pose_source: {robot.name} is holonomic, and such a robot has no wheels in "
                 "Gazebo, and so no odometry. Set pose_source: pose, or model: unicycle."

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from dagt_ros.bringup.gazebo.sdf import add, fill, part
-from dagt_ros.driving.room import Room
+from dagt_ros.world.room import Room
 
 _THICKNESS = 0.02
 _FRICTION = 0.5

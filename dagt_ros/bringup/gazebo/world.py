@@ -12,7 +12,7 @@ from dagt_ros.bringup.gazebo.own_world import names_in, read_world
 from dagt_ros.bringup.gazebo.sdf import add, fill, part
 from dagt_ros.bringup.gazebo.walls import add_room
 from dagt_ros.core.errors import InputError
-from dagt_ros.driving.drive import Drive
+from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.scenario.model import Robot, Scenario
 
 STEP = 0.005

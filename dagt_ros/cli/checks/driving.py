@@ -10,9 +10,9 @@ from dagt_ros.analysis.optimum import optimum
 from dagt_ros.cli.checks.parts import Part
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.problem import costs_at, first_state, last_scripted_round
-from dagt_ros.driving.drive import Drive
-from dagt_ros.driving.fleet import Fleet
-from dagt_ros.driving.roadmap import roadmap_of
+from dagt_ros.driving.planning.roadmap import roadmap_of
+from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.scenario.bases import fleet_of, is_planar, require_ground_robots
 from dagt_ros.scenario.model import Scenario
 

@@ -1,0 +1,1 @@
+"""Where the robot is, and whether its pose can be trusted."""

@@ -1,0 +1,1 @@
+"""Routes round walls and parked robots, and who yields to whom."""

@@ -1,0 +1,1 @@
+"""What a driver knows of a robot: its settings, and how commands move it."""

@@ -1,0 +1,1 @@
+"""What drivers tell each other, and what each may conclude from it."""

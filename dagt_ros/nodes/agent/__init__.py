@@ -1,0 +1,1 @@
+"""The agent node, which computes one robot's goal."""

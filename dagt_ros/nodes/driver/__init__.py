@@ -1,0 +1,1 @@
+"""The driver node, which takes one robot to its goal."""

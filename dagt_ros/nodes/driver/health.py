@@ -1,0 +1,175 @@
+"""A driver's warnings and its status on `/diagnostics`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from time import monotonic
+
+from rclpy.node import Node
+
+from dagt_ros.driving.driver import Driver
+from dagt_ros.driving.explain import explain
+from dagt_ros.driving.nav2 import Nav2Driver
+from dagt_ros.driving.traffic.membership import LEASE
+from dagt_ros.driving.traffic.reports import DriverState
+from dagt_ros.nodes.common.health import ERROR, OK, WARN, Health
+from dagt_ros.nodes.driver.output import Output
+from dagt_ros.nodes.driver.pose_feed import PoseFeed
+from dagt_ros.nodes.driver.scan_feed import ScanFeed
+from dagt_ros.nodes.driver.target_feed import TargetFeed
+from dagt_ros.scenario.model import Robot, Scenario
+from dagt_ros.scenario.names import team_topic
+
+REPEAT = 15.0
+"""Seconds after which a warning that still holds is given again."""
+
+_DISCOVERY = 6.0  # seconds from the start before anything is called missing, even on a busy host
+_PASSING = 0.9  # seconds
+_LOST_FOR = 2 * LEASE  # the same for a teammate's echo; loss alone never lasts so long
+
+_WELL = (DriverState.STARTING, DriverState.DRIVING, DriverState.ARRIVED)
+_WAITING = (*_WELL, DriverState.BLOCKED, DriverState.STOPPED, DriverState.OFF)
+_EXPLAINED_BY_TOPIC = (
+    DriverState.NO_POSE,
+    DriverState.NO_TARGET,
+    DriverState.NO_BASE,
+    DriverState.NO_SCAN,
+)
+
+
+class DriverHealth:
+    """Explains a driver's state by its inputs and its output."""
+
+    def __init__(
+        self,
+        node: Node,
+        scenario: Scenario,
+        robot: Robot,
+        poses: Sequence[PoseFeed],
+        targets: TargetFeed,
+        scans: ScanFeed | None,
+        output: Output,
+    ) -> None:
+        self._node, self._scenario, self._name = node, scenario, robot.name
+        self._poses, self._targets, self._scans, self._output = poses, targets, scans, output
+        self._health = Health(node)
+        self._warned: dict[str, float] = {}
+        self._born, self._frames_checked = monotonic(), set[str]()
+        self._logged, self._published_at = DriverState.STARTING, -math.inf
+        self._changed_at = self._born
+
+    def update(self, driver: Driver | Nav2Driver, now: float) -> None:
+        """Report a change of state, or else once a second."""
+        state, wall = driver.report.state, monotonic()
+        if state is self._logged and wall - self._published_at < 1:
+            return
+        if state is not self._logged:
+            self._changed_at = wall
+        self._check_frames()
+        problems = self._problems(driver, now, wall - self._born)
+        self._log(state, problems, wall)
+        self._publish(driver, problems)
+        self._logged, self._published_at = state, wall
+
+    def _check_frames(self) -> None:
+        frame = self._scenario.frame
+        for feed in self._poses:
+            if feed.source.shared and feed.frame and feed.topic not in self._frames_checked:
+                self._frames_checked.add(feed.topic)
+                # Gazebo names its own frame.
+                if (
+                    feed.frame.lstrip("/") != frame
+                    and not self._node.get_parameter("use_sim_time").value
+                ):
+                    self._node.get_logger().warning(
+                        f"{feed.topic} is in frame {feed.frame!r}. It is not transformed, but "
+                        f"taken to be in the scenario's frame, {frame!r}."
+                    )
+
+    def _problems(self, driver: Driver | Nav2Driver, now: float, age: float) -> dict[str, str]:
+        """A warning for each thing that is wrong, by subject."""
+        state, found = driver.report.state, {}
+        discovered = age >= _DISCOVERY
+        early = state in (DriverState.CUT_OFF, DriverState.NO_CLOCK) and not discovered
+        # Drivers that shut down together leave the last of them cut off for a moment.
+        early |= state is DriverState.CUT_OFF and monotonic() - self._changed_at < _PASSING
+        if state not in (*_WELL, *_EXPLAINED_BY_TOPIC) and not early:
+            topic = f" on {self._poses[0].topic}" * (state is DriverState.BAD_POSE)
+            cause = explain(driver.report, team_topic(self._scenario, "resume"))
+            found[state.label] = f"{state.label}{topic}: {cause}"
+        if discovered:
+            found |= self._wiring(driver, now, age) | self._teammates(driver, now)
+        return {subject: text for subject, text in found.items() if text}
+
+    def _wiring(self, driver: Driver | Nav2Driver, now: float, age: float) -> dict[str, str]:
+        steady, *sparse = self._poses
+        found = {"base": self._output.why_unheard()}
+        if driver.report.state is not DriverState.NO_CLOCK:
+            if not driver.localisation.is_fresh(now):
+                effect = "standing still" if isinstance(driver, Driver) else "unseen by the team"
+                cause = steady.why_no_pose()
+                found["pose"] = f"{effect}: no usable pose on {steady.topic}: {cause}"
+            if self._scans and driver.scanner and not driver.scanner.is_fresh(now):
+                cause = driver.scanner.fault or self._scans.why_no_scan()
+                found["scan"] = f"standing still: no usable scan on {self._scans.topic}: {cause}"
+        for feed in sparse:
+            if cause := feed.why_unconnected():
+                found[feed.topic] = f"no fixes on {feed.topic}, so odometry alone counts: {cause}"
+        targets = self._targets
+        patient = targets.awaited and age < self._scenario.network.startup_timeout
+        if targets.live() is None and not patient:
+            found["target"] = (
+                f"standing still: no live target on {targets.topic}: {targets.why_no_target()}"
+            )
+        return found
+
+    def _teammates(self, driver: Driver | Nav2Driver, now: float) -> dict[str, str]:
+        topic, names = team_topic(self._scenario, "traffic"), self._scenario.names
+        unlocated = driver.teammates.unlocated()
+        lost = [
+            names[row]
+            for row, contact in driver.membership.contacts.items()
+            if now - contact.echoed > _LOST_FOR and names[row] not in unlocated
+        ]
+        return {
+            "unheard": f"never located on {topic} or their pose topics, so avoided at their starts "
+            f"only: {', '.join(unlocated)}" * bool(unlocated),
+            "lost": f"no two-way contact on {topic}, so avoided where last seen: {', '.join(lost)}"
+            * bool(lost),
+        }
+
+    def _log(self, state: DriverState, problems: dict[str, str], wall: float) -> None:
+        if state is not self._logged and state in (DriverState.DRIVING, DriverState.ARRIVED):
+            self._node.get_logger().info(state.label)
+        self._warned = {
+            text: since
+            for text, since in self._warned.items()
+            if text in problems.values() and wall - since < REPEAT
+        }
+        for text in problems.values():
+            if text not in self._warned:
+                self._warned[text] = wall
+                self._node.get_logger().warning(text)
+
+    def _publish(self, driver: Driver | Nav2Driver, problems: dict[str, str]) -> None:
+        report, state = driver.report, driver.report.state
+        distance = math.nan
+        if report.pose is not None and report.target is not None:
+            distance = abs(report.target - report.pose.position)
+        # With no problem to tell of, a driver that stands is still only starting.
+        level = WARN if state in _WAITING else ERROR
+        level = level if problems else OK
+        self._health.publish(
+            self._health.status(
+                f"{self._name}: driver",
+                self._name,
+                level,
+                "; ".join([state.label, *problems.values()]),
+                state=state.label,
+                distance=f"{distance:.3f}",
+                speed=f"{abs(report.velocity):.3f}",
+                fault=report.fault.name.lower() if report.fault else "",
+                silent=", ".join(driver.silent()),
+            )
+        )

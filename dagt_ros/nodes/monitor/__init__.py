@@ -1,0 +1,1 @@
+"""The monitor node, which logs a run and says when it is over."""

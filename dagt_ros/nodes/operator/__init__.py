@@ -1,0 +1,1 @@
+"""Short-lived nodes, through which `dagt` commands reach a running team."""

@@ -1,0 +1,1 @@
+"""The node that gives Gazebo's bases a command timeout."""

@@ -1,0 +1,1 @@
+"""Simulated bases and laser scanners. No driver imports them."""

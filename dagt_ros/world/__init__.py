@@ -1,0 +1,1 @@
+"""The floor that robots share: its walls, and the plane geometry that goes with them."""
