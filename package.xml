@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>dagt_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Places a team of robots with no central computer, by accelerated distributed aggregative gradient tracking.</description>
   <maintainer email="maintainers@dagt-ros.example">dagt_ros maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -1,6 +1,7 @@
 """Builds with pip, and with colcon as an ament_python package."""
 
 from glob import glob
+from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 
@@ -19,6 +20,8 @@ NODES = ["agent", "driver", "monitor", "simulator", "watchdog"]
 
 setup(
     name="dagt_ros",
+    # Not `attr:` in setup.cfg: setuptools then prints a line into the output that colcon parses.
+    version=ElementTree.parse("package.xml").findtext("version"),
     description="Places a team of ROS 2 robots with no central computer.",
     license="Apache-2.0",
     python_requires=">=3.10",
@@ -49,6 +52,7 @@ setup(
             "ros-jazzy-rmw-fastrtps-cpp",
             *(f"ros-jazzy-{name}" for name in MESSAGES),
         ],
+        "colcon": ["colcon-bash", "colcon-metadata", "colcon-recursive-crawl", "colcon-ros"],
         "lint": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML"],
         "test": ["pytest", "pytest-timeout", "pytest-xdist"],
     },

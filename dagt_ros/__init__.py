@@ -22,8 +22,7 @@ if TYPE_CHECKING:
         placement_problem,
         solve,
     )
-
-__version__ = "0.1.0"
+    from dagt_ros.version import __version__
 
 __all__ = [
     "Box",
@@ -44,5 +43,6 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Lazy, so that commands can take over Ctrl-C before the slow imports begin.
     if name in __all__:
-        return getattr(import_module("dagt_ros.api"), name)
+        module = "dagt_ros.version" if name == "__version__" else "dagt_ros.api"
+        return getattr(import_module(module), name)
     raise AttributeError(f"module 'dagt_ros' has no attribute {name!r}")

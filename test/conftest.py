@@ -2,15 +2,22 @@
 
 import fcntl
 import os
+import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+
+# Ubuntu 22.04's pytest has no `pythonpath` setting.
+sys.path.insert(0, str(Path(__file__).parent.parent))
+sys.path.insert(0, str(Path(__file__).parent / "support"))
+
 from live import Processes
 from reference import ROOT
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which fill the cores
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks the types of message fields
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["GZ_IP"] = os.environ["IGN_IP"] = "127.0.0.1"
 for variable in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "GZ_PARTITION", "IGN_PARTITION"):
@@ -19,11 +26,7 @@ if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "live: starts ROS nodes")
-    config.addinivalue_line("markers", "long: a long live run, which CI does on one release only")
-
-
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
     for item in items:
         if "domain" in item.fixturenames:

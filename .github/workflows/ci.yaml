@@ -14,6 +14,11 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: | # the last one is `python3`
+            3.10
+            3.12
       - run: bash .ci/run
 
   colcon:

@@ -9,10 +9,10 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from typing import Any
 
-from dagt_ros import __version__
 from dagt_ros.bringup.backends import BACKENDS
 from dagt_ros.bringup.choices import FLAG_WORDS, HELP, Choices
 from dagt_ros.executables import guarded, run_nodes
+from dagt_ros.version import __version__
 
 _NODES = {"agent": "agent", "drive": "driver", "monitor": "monitor", "simulate": "simulator"}
 _SWITCHES = ("monitor", "rviz", "exit_when_done", "use_sim_time")

@@ -17,7 +17,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from dagt_ros import __version__
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.problem import tracker_size
 from dagt_ros.core.settings import Settings
@@ -38,6 +37,7 @@ from dagt_ros.runlog.layout import (
 from dagt_ros.runlog.thinning import Thinning
 from dagt_ros.scenario.dump import dump
 from dagt_ros.scenario.model import Scenario
+from dagt_ros.version import __version__
 
 
 def new_run_folder(output: Path | None, kind: str = "run") -> Path:

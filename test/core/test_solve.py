@@ -189,8 +189,10 @@ def test_ctrl_c_ends_solve_with_a_whole_log(shell, tmp_path):
 def test_a_long_run_draws_a_progress_bar_in_a_terminal_only(shell, tmp_path):
     path = write(tmp_path, case("paper", stop={"tolerance": 0, "max_rounds": 10**9}))
     quiet = shell.start("solve", path)
-    in_terminal = "import pty, sys; pty.spawn(sys.argv[1:])"
-    shell.spawn(sys.executable, "-c", in_terminal, *DAGT, "solve", path).says("round/s", 3)
+    in_terminal = [sys.executable, "-c", "import pty, sys; pty.spawn(sys.argv[1:])"]
+    # The solver ends when its terminal closes. Under nohup it would ignore that, and run for ever.
+    child = shell.spawn("env", "--default-signal=HUP", *in_terminal, *DAGT, "solve", path)
+    child.says("round/s", 3)
     assert not quiet.err
 
 
