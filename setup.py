@@ -33,6 +33,7 @@ setup(
         ("share/dagt_ros/hook", ["resource/dagt_on_path.dsv"]),
         ("share/dagt_ros/launch", glob("launch/*.launch.py")),
         ("share/dagt_ros/config", glob("config/*.*")),
+        ("share/dagt_ros/config/maps", glob("config/maps/*.*")),
     ],
     install_requires=[
         "matplotlib>=3.5",

@@ -17,18 +17,17 @@ from dagt_ros.bringup.prepare import (
     divergence_warning,
     read,
     robot_rows,
-    shipped,
     tune,
 )
 from dagt_ros.bringup.programs import Process, Values
+from dagt_ros.bringup.rviz import find_rviz, rviz_command
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.settings import Settings
 from dagt_ros.runlog.layout import SCENARIO
-from dagt_ros.runlog.write import new_run_folder
+from dagt_ros.runlog.write import new_run_folder, save_scenario
 from dagt_ros.scenario.bases import require_ground_robots
-from dagt_ros.scenario.dump import dump
 from dagt_ros.scenario.model import Scenario
-from dagt_ros.scenario.names import clock_topic, team_topic
+from dagt_ros.scenario.names import clock_topic
 
 OWN_PROCESSES_UP_TO = 10  # Fast DDS finds 32 processes on loopback, and each takes 70 MB
 WAIT_FOR_CLOCK = 120.0  # seconds; a world of one's own may have models to download
@@ -66,7 +65,7 @@ def make_plan(choices: Choices) -> Plan:
                 f"{scenario.source}: drive.controller: the robots of backend {choices.backend} "
                 "have no Nav2. Start robots that do, and use backend real."
             )
-    rviz = _rviz(scenario) if choices.rviz else []
+    rviz_program = find_rviz() if choices.rviz else None
     settings = tune(scenario)
     warning = divergence_warning(scenario, settings)
     if len(names) > OWN_PROCESSES_UP_TO and not choices.only:
@@ -78,7 +77,8 @@ def make_plan(choices: Choices) -> Plan:
         folder = new_run_folder(choices.output)
     else:
         folder = Path(tempfile.mkdtemp(prefix="dagt-"))
-    (folder / SCENARIO).write_text(dump(scenario, settings), encoding="utf-8")
+    save_scenario(folder, scenario, settings)
+    rviz = rviz_command(rviz_program, scenario, folder) if rviz_program else []
     processes = _processes(scenario, choices, names, folder, warning is not None)
     return Plan(scenario, settings, folder, processes, rviz, warning, not choices.monitor)
 
@@ -136,11 +136,3 @@ def _shares(names: Sequence[str], count: int) -> list[list[str]]:
     if not count:
         count = len(names) if len(names) <= OWN_PROCESSES_UP_TO else min(os.cpu_count() or 1, 8)
     return [share.tolist() for share in np.array_split(np.array(names), min(count, len(names)))]
-
-
-def _rviz(scenario: Scenario) -> list[str]:
-    program = shutil.which("rviz2")
-    if program is None:
-        raise InputError("rviz: rviz2 is not on the PATH; install it and source its ROS 2 setup")
-    markers = ["--ros-args", "-r", f"/dagt/markers:={team_topic(scenario, 'markers')}"]
-    return [program, "-d", str(shipped("placement.rviz")), "-f", scenario.frame, *markers]

@@ -81,7 +81,8 @@ class View:
         self._draw_scenery(run, tints)
         panel.set(xlabel=f"{'xyz'[axes[0]]} (m)", ylabel=f"{'xyz'[axes[1]]} (m)")
         panel.set_aspect("equal", adjustable="datalim")
-        margin = _MARGIN * (0.3 if scenario.room.arena else 1) * max(panel.dataLim.size)
+        walled = scenario.room.arena or scenario.room.map
+        margin = _MARGIN * (0.3 if walled else 1) * max(panel.dataLim.size)
         panel.update_datalim(panel.dataLim.padded(margin).get_points())
         panel.margins(0)
         panel.autoscale_view()

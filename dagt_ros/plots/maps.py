@@ -14,7 +14,7 @@ from PIL import Image
 from dagt_ros.core.costs import Array
 from dagt_ros.core.graphs import abridged
 from dagt_ros.plots.map_view import LINK, Moment, View, has_anchor
-from dagt_ros.plots.scenery import KEEP_IN, LISTED, UNLISTED
+from dagt_ros.plots.scenery import KEEP_IN, LISTED, MAP_WALL, UNKNOWN_CELL, UNLISTED
 from dagt_ros.plots.style import new_figure, side_legend
 from dagt_ros.runlog.read import SavedRun
 from dagt_ros.scenario.bases import is_planar
@@ -108,6 +108,7 @@ class _Map:
     def _keys(self) -> dict[str, dict[str, Any]]:
         """The legend's entries, for what this map has."""
         robots, solids = self._run.scenario.robots, self._run.scenario.room.solids
+        has_map = self._run.scenario.room.map is not None
         square = {"marker": "s", "markersize": 9}
         entries: list[tuple[str, object, dict[str, Any]]] = [
             ("start", True, {"marker": "o", "markerfacecolor": "none"}),
@@ -128,6 +129,8 @@ class _Map:
                 {"linestyle": "-.", "linewidth": 1, "color": "grey"},
             ),
             ("keep-in area", any(robot.bounds for robot in robots), KEEP_IN),
+            ("occupied", has_map, square | {"color": MAP_WALL}),
+            ("unknown", has_map, square | {"color": UNKNOWN_CELL}),
             ("obstacle", any(not s.unlisted for s in solids), square | {"color": LISTED}),
             ("unlisted", any(s.unlisted for s in solids), square | {"color": UNLISTED}),
         ]

@@ -5,25 +5,56 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib import patches
+from matplotlib import colors, image, patches, transforms
 
 from dagt_ros.core.bounds import Area, Box, Disc
 from dagt_ros.core.costs import Array
+from dagt_ros.world.occupancy_map import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 from dagt_ros.world.room import Room
 
 LISTED, UNLISTED = "#6b6b6b", "#e0a8a0"
+MAP_WALL, UNKNOWN_CELL = "#2b2b2b", "#dcdfe3"
 KEEP_IN: dict[str, Any] = {"linestyle": (0, (5, 3)), "linewidth": 1.2}
 _BEYOND = 10  # views, to which a side that has no end is drawn
+_MOST_PIXELS = 1500  # along a side of a map's picture
+_WHOLE_MAP = 4  # the known part of a map is shown whole unless it is this many times the scene
 
 
 def draw_room(panel: Any, room: Room) -> None:
-    """The arena's walls, and the obstacles where they began."""
+    """The map, the arena's walls, and the obstacles where they began. Call it after the team."""
+    if room.map:
+        _draw_map(panel, room.map)
     if room.arena:
         corners = [(corner.real, corner.imag) for corner in room.arena]
         panel.add_patch(patches.Polygon(corners, fill=False, edgecolor=LISTED, linewidth=2.5))
     for solid in room.solids:
         corners = [(corner.real, corner.imag) for corner in solid.outline()]
         panel.add_patch(patches.Polygon(corners, facecolor=UNLISTED if solid.unlisted else LISTED))
+
+
+def _draw_map(panel: Any, occupancy: OccupancyMap) -> None:
+    """The cells, with everything beyond the map's edge as unknown."""
+    # A pixel that stands for several cells shows the most solid, so that no thin wall is lost.
+    kinds = (occupancy.cells != FREE).astype(np.uint8) + (occupancy.cells == OCCUPIED)
+    stride = 1 + max(kinds.shape) // _MOST_PIXELS
+    for axis in (0, 1):
+        kinds = np.maximum.reduceat(kinds, np.arange(0, kinds.shape[axis], stride), axis)
+    palette = colors.to_rgba_array(["white", UNKNOWN_CELL, MAP_WALL])
+    rows, columns = occupancy.cells.shape
+    picture = image.AxesImage(panel, origin="lower", extent=(0, columns, 0, rows), zorder=0)
+    picture.set_data((255 * palette).astype(np.uint8)[kinds])
+    placed = transforms.Affine2D().scale(occupancy.resolution).rotate(occupancy.yaw)
+    placed = placed.translate(occupancy.origin.real, occupancy.origin.imag)
+    picture.set_transform(placed + panel.transData)
+    panel.add_image(picture)
+    panel.set_facecolor(UNKNOWN_CELL)
+
+    known = occupancy.cells != UNKNOWN
+    if known.any():
+        x, y = (np.flatnonzero(known.any(axis))[[0, -1]] + [0, 1] for axis in (0, 1))
+        corners = placed.transform([(a, b) for a in x for b in y])
+        if np.ptp(corners, axis=0).max() <= _WHOLE_MAP * max(panel.dataLim.size):
+            panel.update_datalim(corners)
 
 
 def draw_area(panel: Any, area: Area, axes: list[int], color: Any, seen: Array) -> None:

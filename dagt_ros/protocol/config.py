@@ -53,6 +53,7 @@ class Shared:
     stop: Stop
     timing: Timing
     frame: str
+    map_digest: str = ""  # empty with no map
 
 
 def fingerprint(team: Shared) -> int:
@@ -62,7 +63,7 @@ def fingerprint(team: Shared) -> int:
     links = weights.row != weights.col
     sizes = problem.start.shape[1], tracker_size(problem)
     agreed = [_PROTOCOL, list(team.names), sizes, as_block(team.settings), astuple(team.stop)]
-    text = json.dumps([*agreed, team.timing.timeout, team.frame])
+    text = json.dumps([*agreed, team.timing.timeout, team.frame, *filter(None, [team.map_digest])])
     # Read back, so that 1 and 1.0 are the same, and so are 0 and −0.
     numbers = json.loads(text, parse_int=float, parse_float=lambda word: float(word) + 0.0)
     digest = hashlib.sha256(repr(numbers).encode())

@@ -35,7 +35,7 @@ from dagt_ros.runlog.layout import (
     default_output,
 )
 from dagt_ros.runlog.thinning import Thinning
-from dagt_ros.scenario.dump import dump
+from dagt_ros.scenario.dump import resolved_files
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.version import __version__
 
@@ -56,6 +56,12 @@ def new_run_folder(output: Path | None, kind: str = "run") -> Path:
     except OSError as error:
         raise InputError(f"output: cannot make a folder in {parent}: {error.strerror}") from error
     raise InputError(f"output: {parent} already has 1000 runs from this second")
+
+
+def save_scenario(folder: Path, scenario: Scenario, settings: Settings) -> None:
+    """Write the resolved scenario into a run's folder, with a copy of its map."""
+    for name, content in resolved_files(scenario, settings, SCENARIO).items():
+        _replace(folder / name, content)
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
@@ -88,7 +94,7 @@ class RunLog:
         self._files: dict[str, IO[str]] = {}
         self._thinning: dict[str, Thinning] = defaultdict(lambda: Thinning(not whole))
         if not (folder / SCENARIO).exists():  # a launch has written it, and nodes are reading it
-            self._replace(SCENARIO, dump(scenario, settings))
+            save_scenario(folder, scenario, settings)
         axes = "xyz"[:n]
         own = [*axes, *(f"u{k}" for k in range(d)), *(f"anchor_{axis}" for axis in axes)]
         header = [f"{name}.{column}" for name in names[:LOGGED_ROBOTS] for column in own]
@@ -139,7 +145,7 @@ class RunLog:
     def summary(self, fields: Mapping[str, Any]) -> None:
         """Replace the summary."""
         versions = {"format_version": FORMAT_VERSION, "dagt_ros_version": __version__}
-        self._replace(SUMMARY, to_json({**versions, **fields}, 2) + "\n")
+        _replace(self.folder / SUMMARY, (to_json({**versions, **fields}, 2) + "\n").encode())
 
     def close(self) -> None:
         """Release the files."""
@@ -155,7 +161,8 @@ class RunLog:
         self._files[name].write("".join(line + "\n" for line in lines))
         self._files[name].flush()
 
-    def _replace(self, name: str, text: str) -> None:
-        draft = self.folder / f".{name}.{os.getpid()}"
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(self.folder / name)
+
+def _replace(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    draft.write_bytes(content)
+    draft.replace(path)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from dagt_ros.core.bounds import Disc
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.problem import scripts
@@ -11,6 +13,11 @@ from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.names import robot_topic
 from dagt_ros.world.keep_in import KeepIn
+from dagt_ros.world.occupancy_map import OCCUPIED, OFF_THE_MAP, UNKNOWN
+from dagt_ros.world.point_arrays import columns
+from dagt_ros.world.room import Room, walls_of
+
+_ROUNDING = 1e-9  # metres
 
 
 def base_topic(scenario: Scenario, robot: Robot, key: str) -> str:
@@ -64,10 +71,40 @@ def require_ground_robots(scenario: Scenario) -> None:
                 "the scenario is 3-D, but drivers move ground robots in the plane. Give 2-D "
                 "positions, or use backend `none` and follow /NAME/target with your own controller."
             )
+        _require_starts_on_the_map(scenario)
         require_drivable(fleet_of(scenario))
         _require_own_topics(scenario)
     except InputError as error:
         raise InputError(f"{scenario.source}: {error}") from error
+
+
+def _require_starts_on_the_map(scenario: Scenario) -> None:
+    """Raise `InputError` if a robot's body is not wholly on the map's free floor."""
+    occupancy = scenario.room.map
+    if occupancy is None:
+        return
+    starts = np.array([start_pose(robot).position for robot in scenario.robots])
+    gaps = walls_of(Room(map=occupancy)).clearances(starts)
+    for robot, gap, cell in zip(scenario.robots, gaps, occupancy.cells_at(starts), strict=True):
+        radius = scenario.drive_of(robot).radius
+        if gap >= radius - _ROUNDING:
+            continue
+        cause = f"is only {gap:.3g} m from a wall of the map, but its drive.radius is {radius:g}"
+        if cell == OFF_THE_MAP:
+            low, high = np.percentile(columns(occupancy.corners), [0, 100], axis=0)
+            cause = (
+                f"is off the map, which spans x from {low[0]:g} to {high[0]:g} and y from "
+                f"{low[1]:g} to {high[1]:g}"
+            )
+        elif cell == OCCUPIED:
+            cause = "is in a wall of the map"
+        elif cell == UNKNOWN and not occupancy.unknown_is_free:
+            cause = "is in an unknown cell of the map, which is a wall without `unknown: free`"
+        x, y = robot.start[:2]
+        raise InputError(
+            f"start: {robot.name}, at [{x:g}, {y:g}], {cause}. Move it, or check the map's "
+            "origin and resolution."
+        )
 
 
 def _require_own_topics(scenario: Scenario) -> None:

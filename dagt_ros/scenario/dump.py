@@ -9,6 +9,7 @@ import yaml
 
 from dagt_ros.core.bounds import Polygon
 from dagt_ros.core.settings import Settings, as_block
+from dagt_ros.scenario.map_file import map_files
 from dagt_ros.scenario.model import RESOLVED, VERSION, Robot, Scenario
 from dagt_ros.scenario.room import room_blocks
 from dagt_ros.scenario.values import NUMBER
@@ -26,6 +27,12 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
 
 _WORDS = ("true", "false", "yes", "no", "on", "off")
 _Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def resolved_files(scenario: Scenario, settings: Settings, name: str) -> dict[str, bytes]:
+    """The files that repeat the run, by name: the map's, and last the scenario under `name`."""
+    files = map_files(scenario.room.map) if scenario.room.map else {}
+    return files | {name: dump(scenario, settings).encode()}
 
 
 def dump(scenario: Scenario, settings: Settings) -> str:

@@ -18,6 +18,7 @@ from dagt_ros.scenario.bases import is_planar
 from dagt_ros.scenario.costs import custom_costs, placement_costs
 from dagt_ros.scenario.drives import read_drive
 from dagt_ros.scenario.graph import read_graph
+from dagt_ros.scenario.map_file import read_map
 from dagt_ros.scenario.model import RESOLVED, VERSION, Robot, Scenario
 from dagt_ros.scenario.robots import read_robots
 from dagt_ros.scenario.room import read_room
@@ -34,6 +35,7 @@ _BLOCKS = (
     "network",
     "drive",
     "frame",
+    "map",
     "arena",
     "obstacles",
     "defaults",
@@ -85,6 +87,7 @@ def load(path: str | Path, *, run_code: bool = True) -> Scenario:
     previous = np.array([robot.previous_start or robot.start for robot in robots])
     paths = _scripts(robots, "anchor"), _scripts(robots, "center")
     network = blocks["network"].block(Timing)
+    occupancy, map_warnings = read_map(blocks["map"])
     scenario = Scenario(
         source=source,
         robots=tuple(robots),
@@ -98,14 +101,15 @@ def load(path: str | Path, *, run_code: bool = True) -> Scenario:
         network=network,
         drive=read_drive(blocks["drive"]),
         frame=_frame(blocks["frame"]),
-        room=read_room(blocks["arena"], blocks["obstacles"]),
+        room=read_room(blocks["arena"], blocks["obstacles"], occupancy),
     )
     if scenario.room and not is_planar(scenario):
-        block = blocks["arena" if scenario.room.arena else "obstacles"]
+        block = blocks["map" if occupancy else "arena" if scenario.room.arena else "obstacles"]
         raise block.error("this is for ground robots, but the robots' points are 3-D")
     if text.startswith(RESOLVED):
         return scenario
-    return replace(scenario, warnings=likely_slips(scenario, sources, blocks["drive"]))
+    slips = likely_slips(scenario, sources, blocks["drive"])
+    return replace(scenario, warnings=(*map_warnings, *slips))
 
 
 def _scripts(robots: list[Robot], key: str) -> dict[int, Script]:

@@ -1,10 +1,12 @@
-"""The `arena` and `obstacles` blocks."""
+"""The `arena` and `obstacles` blocks, which make a room together with the map."""
 
 from __future__ import annotations
 
 from typing import Any
 
+from dagt_ros.scenario.map_file import map_block
 from dagt_ros.scenario.values import Value
+from dagt_ros.world.occupancy_map import OccupancyMap
 from dagt_ros.world.room import Room, Solid
 
 MAX_CORNERS = 500
@@ -15,7 +17,7 @@ _OUTLINES = ("polygon", "min", "max")
 _DISC, _TRAITS = ("center", "radius"), ("unlisted", "velocity")
 
 
-def read_room(arena: Value, obstacles: Value) -> Room:
+def read_room(arena: Value, obstacles: Value, occupancy: OccupancyMap | None) -> Room:
     """The room. Either block may be empty."""
     corners = () if arena.is_null else _corners(arena, arena.mapping(_OUTLINES))
     items = [] if obstacles.is_null else obstacles.items("a list of discs, boxes and polygons")
@@ -24,12 +26,14 @@ def read_room(arena: Value, obstacles: Value) -> Room:
         solids.append(_solid(item))
         count += _DISC_CORNERS if solids[-1].radius else len(solids[-1].points)
         _require_few(obstacles, count)
-    return Room(corners, tuple(solids))
+    return Room(corners, tuple(solids), occupancy)
 
 
 def room_blocks(room: Room) -> dict[str, Any]:
     """What `read_room` would read as this room."""
     blocks: dict[str, Any] = {}
+    if room.map:
+        blocks["map"] = map_block(room.map)
     if room.arena:
         blocks["arena"] = _entry(Solid(room.arena))
     if room.solids:
@@ -97,5 +101,5 @@ def _require_few(value: Value, corners: int) -> None:
     if corners > MAX_CORNERS:
         raise value.error(
             f"the room is over the limit of {MAX_CORNERS} corners, where a disc counts as "
-            f"{_DISC_CORNERS}; simplify it, or use drive.controller: nav2"
+            f"{_DISC_CORNERS}; simplify it, or give it as a `map`"
         )

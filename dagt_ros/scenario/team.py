@@ -10,5 +10,11 @@ from dagt_ros.scenario.model import Scenario
 def shared(scenario: Scenario, settings: Settings) -> Shared:
     """What every agent and monitor of this scenario is given."""
     return Shared(
-        scenario.problem, scenario.names, settings, scenario.stop, scenario.network, scenario.frame
+        scenario.problem,
+        scenario.names,
+        settings,
+        scenario.stop,
+        scenario.network,
+        scenario.frame,
+        scenario.room.map_digest,
     )

@@ -20,7 +20,7 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, kind: str = "scenario") -> str:
     """The file's text, with `\\n` line ends.
 
     A byte of a legacy code page becomes `UNDECODED`. That does no harm in a comment, and the
@@ -30,7 +30,7 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot read the scenario: {error.strerror}") from error
+        raise InputError(f"{path}: cannot read the {kind}: {error.strerror}") from error
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: the file is over the size limit of {MAX_BYTES // 2**20} MiB")
     text = data.decode(_encoding(data), errors="replace")

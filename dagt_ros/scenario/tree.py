@@ -40,12 +40,15 @@ class Node:
     key_line: int = 0
 
 
-def parse(text: str, path: Path) -> Node:
-    """The file's one document, with aliases and merge keys applied."""
+def parse(text: str, path: Path, kind: str = "scenario", main_key: str = "robots") -> Node:
+    """The file's one document, with aliases and merge keys applied.
+
+    Messages call the file a `kind`, and ask for `main_key` if it is empty.
+    """
     if odd := _UNPRINTABLE.search(text):
         raise InputError(
             f"{path}:{text.count(chr(10), 0, odd.start()) + 1}: found the control character "
-            f"{odd.group()!r}; a scenario is a YAML text file"
+            f"{odd.group()!r}; a {kind} is a YAML text file"
         )
     text = _PRINTED_MATRIX.sub(lambda found: re.sub(r"\](?=\s*\[)", "],", found[0]), text)
     builder = _Builder(path)
@@ -56,9 +59,9 @@ def parse(text: str, path: Path) -> Node:
         raise _syntax_error(error, text, path) from error
     documents = [node for node in builder.documents if node.data != ""]
     if not documents:
-        raise InputError(f"{path}:1: robots: the file is empty; a scenario needs `robots`")
+        raise InputError(f"{path}:1: {main_key}: the file is empty; a {kind} needs `{main_key}`")
     if len(documents) > 1:
-        raise builder.error(documents[1].line, "a second YAML document; a file holds one scenario")
+        raise builder.error(documents[1].line, f"a second YAML document; a file holds one {kind}")
     return documents[0]
 
 

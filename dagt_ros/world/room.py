@@ -1,4 +1,4 @@
-"""An arena and its obstacles, and what a robot measures of them."""
+"""An arena, its obstacles and its map, and what a robot measures of them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from dagt_ros.world.occupancy_map import OccupancyMap
+from dagt_ros.world.point_arrays import batches
+from dagt_ros.world.segments import IndexedSegments, Segments
+
 _DRAWN_SIDES = 40
+_POINTS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -33,13 +38,19 @@ class Solid:
 
 @dataclass(frozen=True)
 class Room:
-    """The corners of the arena, if there is one, and the obstacles."""
+    """The corners of the arena, the obstacles and the map. Each may be absent, and all count."""
 
     arena: tuple[complex, ...] = ()
     solids: tuple[Solid, ...] = ()
+    map: OccupancyMap | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.arena or self.solids)
+        return bool(self.arena or self.solids or self.map)
+
+    @property
+    def map_digest(self) -> str:
+        """What hosts compare to learn whether they have the same map. Empty with no map."""
+        return self.map.digest if self.map else ""
 
     def listed(self) -> Room:
         """The room as drivers know it."""
@@ -55,57 +66,76 @@ class Room:
 
 
 class Walls:
-    """A room's surfaces, as segments that each have a radius. A disc is a segment of no length."""
+    """A room's surfaces: the outlines of its arena, of its obstacles and of its map's walls."""
 
     def __init__(self, room: Room) -> None:
         outlines = [Solid(room.arena)] * bool(room.arena) + list(room.solids)
         rows = [
-            (start, end - start, solid.radius, index)
-            for index, solid in enumerate(outlines)
+            (start, end, solid.radius)
+            for solid in outlines
             for start, end in zip(solid.points, (*solid.points[1:], solid.points[0]), strict=True)
         ]
-        self._starts, self._spans, radii, owners = np.array(rows, dtype=complex).reshape(-1, 4).T
-        self._radii, self._owners = radii.real, owners.real.astype(int)
-        self._inverses = self._spans.conj() / np.maximum(np.abs(self._spans) ** 2, 1e-18)
-        self._has_arena = bool(room.arena)
+        starts, ends, radii = np.array(rows, dtype=complex).reshape(-1, 3).T
+        self._shapes = Segments(starts, ends, radii.real)
+        self._first_rows = np.cumsum([0, *(len(solid.points) for solid in outlines)])[:-1]
+        self._has_arena, self._map = bool(room.arena), room.map
+        self._surfaces = [self._shapes] if rows else []
+        if room.map:
+            self._surfaces.append(_wall_surfaces(room.map))
 
     def near(self, point: complex, reach: float) -> list[tuple[complex, float]]:
         """The direction and the distance from `point` to each surface within `reach`."""
-        if not len(self._starts):
-            return []
-        shares = ((point - self._starts) * self._inverses).real.clip(0, 1)
-        offsets = self._starts + shares * self._spans - point
-        lengths = np.abs(offsets)
-        close = np.flatnonzero(lengths - self._radii < reach)
-        found = zip(offsets[close].tolist(), (lengths - self._radii)[close].tolist(), strict=True)
-        return [(offset / abs(offset) if offset else 1 + 0j, gap) for offset, gap in found]
+        return [found for surfaces in self._surfaces for found in surfaces.near(point, reach)]
 
     def clearance(self, point: complex) -> float:
-        """The distance to the nearest surface: below 0 in an obstacle, or outside the arena."""
-        gap = min((gap for _, gap in self.near(point, math.inf)), default=math.inf)
-        # A ray from a point inside a polygon crosses its outline an odd number of times.
-        low, spans = self._starts - point, self._spans
-        crossed = (low.imag > 0) != (low.imag + spans.imag > 0)
-        crossed &= (low.conj() * spans).imag * spans.imag > 0
-        inside = np.bincount(self._owners[crossed], minlength=1) % 2 == 1
-        inside[0] ^= self._has_arena
-        return -abs(gap) if inside.any() else gap
+        """The distance to the nearest surface: below 0 in a wall, or outside the arena or map."""
+        return float(self.clearances(np.array([point], dtype=complex))[0])
 
-    def cast(self, origin: complex, angles: np.ndarray) -> np.ndarray:
-        """The distance along each ray from `origin` to the first surface; infinite with none."""
-        turns = np.exp(-1j * angles)[:, None]
-        starts, spans = (self._starts - origin) * turns, self._spans * turns  # rays are the x axis
-        with np.errstate(all="ignore"):
-            shares = -starts.imag / spans.imag
-            flat = np.where(
-                (shares >= 0) & (shares <= 1), starts.real + shares * spans.real, np.inf
-            )
-            round_ = starts.real - np.sqrt(self._radii**2 - starts.imag**2)
-            ranges = np.where(self._radii > 0, round_, flat)
-            return np.where(ranges >= 0, ranges, np.inf).min(axis=1, initial=np.inf)
+    def clearances(self, points: np.ndarray) -> np.ndarray:
+        """The `clearance` of each of these points."""
+        gaps = np.full(len(points), np.inf)
+        for surfaces in self._surfaces:
+            gaps = np.minimum(gaps, surfaces.distances(points))
+        inside = self._in_polygons(points)
+        if self._map:
+            inside |= self._map.in_walls(points)
+        return np.where(inside, -np.abs(gaps), gaps)
+
+    def cast(self, origin: complex, angles: np.ndarray, reach: float = math.inf) -> np.ndarray:
+        """The distance along each ray to the first surface; infinite with none within `reach`.
+
+        Rays pass through a map's unknown cells and over its edge, since nothing need stand there.
+        """
+        ranges = self._shapes.cast(origin, angles, reach)
+        if self._map:
+            ranges = np.minimum(ranges, _visible_surfaces(self._map).cast(origin, angles, reach))
+        return ranges
+
+    def _in_polygons(self, points: np.ndarray) -> np.ndarray:
+        """Which points are in an obstacle's polygon, or outside the arena's."""
+        found, spans = np.zeros(len(points), dtype=bool), self._shapes.spans
+        for rows in batches(len(points) if len(spans) else 0, _POINTS_AT_ONCE):
+            # A ray from a point inside a polygon crosses its outline an odd number of times.
+            starts = self._shapes.starts - points[rows, None]
+            crossed = (starts.imag > 0) != (starts.imag + spans.imag > 0)
+            crossed &= (starts.conj() * spans).imag * spans.imag > 0
+            inside = np.logical_xor.reduceat(crossed, self._first_rows, axis=1)
+            inside[:, 0] ^= self._has_arena
+            found[rows] = inside.any(axis=1)
+        return found
 
 
 @lru_cache(maxsize=8)
 def walls_of(room: Room) -> Walls:
     """The surfaces of a room that stands still, shared by the drivers of one process."""
     return Walls(room)
+
+
+@lru_cache(maxsize=4)
+def _wall_surfaces(occupancy: OccupancyMap) -> Segments:
+    return IndexedSegments(*occupancy.wall_edges().T)
+
+
+@lru_cache(maxsize=4)
+def _visible_surfaces(occupancy: OccupancyMap) -> Segments:
+    return IndexedSegments(*occupancy.occupied_edges().T)

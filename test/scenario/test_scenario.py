@@ -14,6 +14,7 @@ from reference import CASES, ROOT, write
 from dagt_ros import InputError
 from dagt_ros.bringup.prepare import tune
 from dagt_ros.core.settings import Settings
+from dagt_ros.runlog.write import save_scenario
 from dagt_ros.scenario import graph, robots, text, tree
 from dagt_ros.scenario.dump import dump
 from dagt_ros.scenario.load import load
@@ -269,9 +270,11 @@ SAMPLES = sorted([*ROOT.glob("config/*.yaml"), *CASES.glob("*20.yaml")])
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
-def test_a_resolved_scenario_reads_back_the_same(read, path):
+def test_a_resolved_scenario_reads_back_the_same(tmp_path, path):
     first = load(path)
-    again = read(dump(first, SETTINGS))
+    save_scenario(tmp_path, first, SETTINGS)
+    again = load(tmp_path / "scenario.yaml")
+    assert again.room == first.room
     assert (again.robots, again.stop, again.drive) == (first.robots, first.stop, first.drive)
     assert (again.problem.weights != first.problem.weights).nnz == 0
 

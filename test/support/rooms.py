@@ -104,17 +104,24 @@ def run_room(seed):
     return Trial(random_room(seed), Drive(), Conditions(seed=seed)).run(TIME_LIMIT)
 
 
-if __name__ == "__main__":
-    trials = {}
-    for seed in range(int(sys.argv[1]), int(sys.argv[2]) + 1):
-        trial = trials[seed] = run_room(seed)
+def report_campaign(what, seeded_trials):
+    """Print each seed that failed, and then a line for them all."""
+    count, times, bodies, walls = 0, [], math.inf, math.inf
+    for seed, trial in seeded_trials:
+        count += 1
+        times += [trial.time] if trial.arrived else []
+        bodies, walls = min(bodies, trial.least_gap), min(walls, trial.least_wall_gap)
         if not trial.arrived or min(trial.least_gap, trial.least_wall_gap) < 0:
             print(f"seed {seed}: {[state.label for state in trial.states]}", flush=True)
-    times = sorted(trial.time for trial in trials.values() if trial.arrived)
-    bodies = min(trial.least_gap for trial in trials.values())
-    walls = min(trial.least_wall_gap for trial in trials.values())
+    median, longest = (sorted(times)[len(times) // 2], max(times)) if times else (math.nan,) * 2
     print(
-        f"{len(trials)} rooms: {len(times)} arrived, in {times[len(times) // 2]:.0f} s at the "
-        f"median and {times[-1]:.0f} s at most; least gaps {bodies:.3f} m between bodies and "
-        f"{walls:.3f} m to a wall"
+        f"{count} {what}: {len(times)} arrived, in {median:.0f} s at the median and "
+        f"{longest:.0f} s at most; least gaps {bodies:.3f} m between bodies and "
+        f"{walls:.3f} m to a wall",
+        flush=True,
     )
+
+
+if __name__ == "__main__":
+    seeds = range(int(sys.argv[1]), int(sys.argv[2]) + 1)
+    report_campaign("rooms", ((seed, run_room(seed)) for seed in seeds))

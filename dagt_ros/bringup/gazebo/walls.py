@@ -17,7 +17,7 @@ Colour = tuple[float, ...]
 
 
 def add_room(world: Element, room: Room, height: float) -> None:
-    """Add one static model with the arena's walls and the obstacles."""
+    """Add one static model with the arena's walls, the obstacles and the map's occupied cells."""
     model = add(world, "model", name="the-room")
     fill(model, static=True)
     link = add(model, "link", name="walls")
@@ -30,6 +30,11 @@ def add_room(world: Element, room: Room, height: float) -> None:
             part(link, name, shape, colour, at, _FRICTION)
         else:
             _fence(link, name, solid.points, 1, height, colour)
+    if room.map:
+        for index, (center, length, width) in enumerate(room.map.occupied_boxes()):
+            box = {"box": {"size": (length, width, height)}}
+            at = (center.real, center.imag, height / 2)
+            part(link, f"map_{index}", box, _LISTED, at, _FRICTION, room.map.yaw)
 
 
 def _fence(

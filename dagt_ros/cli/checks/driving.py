@@ -5,19 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from itertools import combinations, islice
+from typing import Any
+
+import numpy as np
 
 from dagt_ros.analysis.optimum import optimum
 from dagt_ros.cli.checks.parts import Part
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.problem import costs_at, first_state, last_scripted_round
-from dagt_ros.driving.planning.roadmap import roadmap_of
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.scenario.bases import fleet_of, is_planar, require_ground_robots
 from dagt_ros.scenario.model import Scenario
+from dagt_ros.world.free_space import free_space_of
+from dagt_ros.world.occupancy_map import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 
 _MOST_ROBOTS = 1000  # no floor holds more, and their pairs would take long to list
 _SHOWN = 10
+_DIGEST_SHOWN = 12  # characters
 _OPTIMUM_STEPS = 2000
 
 
@@ -32,7 +37,7 @@ def check_driving(scenario: Scenario) -> Part:
     problem, names = scenario.problem, scenario.names
     if not is_planar(scenario) or len(names) > _MOST_ROBOTS:
         return Part([], {"overlapping_targets": None, "unreachable_targets": None})
-    lines = []
+    lines, facts = _map_facts(scenario.room.map)
     try:
         require_ground_robots(scenario)
     except InputError as error:
@@ -45,7 +50,25 @@ def check_driving(scenario: Scenario) -> Part:
     lines += _listed("overlap", pairs.values(), "a robot of each pair ends blocked")
     lines += _listed("unreachable", walled.values(), "each ends blocked, as near as it can get")
     found = {"overlapping_targets": [*map(list, pairs)], "unreachable_targets": list(walled)}
-    return Part(lines, found)
+    return Part(lines, facts | found)
+
+
+def _map_facts(occupancy: OccupancyMap | None) -> tuple[list[tuple[str, str]], dict[str, Any]]:
+    """Enough to see that the file was read as it was meant, and that two hosts have one map."""
+    if occupancy is None:
+        return [], {}
+    (height, width), resolution = occupancy.cells.shape, occupancy.resolution
+    kinds = {"free": FREE, "occupied": OCCUPIED, "unknown": UNKNOWN}
+    counts = {name: int(np.count_nonzero(occupancy.cells == cell)) for name, cell in kinds.items()}
+    size = f"{width * resolution:g} by {height * resolution:g} m, in cells of {resolution:g} m"
+    cells = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    unknown = "floor" if occupancy.unknown_is_free else "walls"
+    lines = [
+        ("map", f"{size}; digest {occupancy.digest[:_DIGEST_SHOWN]}"),
+        ("", f"{cells}; unknown cells are {unknown}"),
+    ]
+    facts = {"width": width, "height": height, "resolution": resolution, **counts}
+    return lines, {"map": facts | {"digest": occupancy.digest}}
 
 
 def _overlaps(fleet: Fleet, targets: list[complex]) -> dict[tuple[str, str], str]:
@@ -64,11 +87,13 @@ def _unreachable(fleet: Fleet, targets: list[complex]) -> dict[str, str]:
     for (name, start, drive, *_), target in zip(fleet.members, targets, strict=False):
         if drive.has_nav2:
             continue
-        roadmap = roadmap_of(fleet.room, drive.standoff)
-        short = abs(roadmap.nearest_reachable(start.position, target) - target)
+        space = free_space_of(fleet.room, drive.standoff)
+        short = abs(space.nearest_reachable(start.position, target) - target)
         if short > drive.arrival_tolerance:
             cause = "is in an obstacle, outside the arena or too near a wall"
-            if roadmap.is_free(target):
+            if fleet.room.map and fleet.room.map.in_walls(np.array([target]))[0]:
+                cause = "is not on the map's free floor"
+            elif space.is_free(target):
                 cause = f"has no way to it that is {2 * drive.standoff:g} m wide"
             found[name] = f"the target of {name} {cause}; it can get within {short:.2f} m"
     return found

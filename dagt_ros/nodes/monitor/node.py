@@ -17,6 +17,7 @@ from dagt_ros.monitor.observer import Observer
 from dagt_ros.nodes.common import floats, qos
 from dagt_ros.nodes.common.health import ERROR, OK, STALE, WARN, Health
 from dagt_ros.nodes.monitor.floor import watch_floor
+from dagt_ros.nodes.monitor.map_topic import publish_map
 from dagt_ros.nodes.monitor.markers import Markers
 from dagt_ros.runlog.console import shortfall_text
 from dagt_ros.runlog.layout import Event
@@ -51,6 +52,7 @@ class MonitorNode(Node):
         self._log = RunLog(folder, scenario, settings)
         self._floor = watch_floor(self, scenario) if driven else None
         self._health, self._markers = Health(self), Markers(self, scenario)
+        publish_map(self, scenario)
         self._status, self._since = "running", monotonic()
         self._due: dict[str, float] = {}
         self._printed = -1

@@ -132,5 +132,5 @@ def test_a_robot_asks_a_parked_one_to_move_before_it_leaves_its_bounds():
 
 def test_a_huge_disc_takes_few_corners_and_is_still_driven_round():
     room = Room((), (Solid((-1000j,), 1000.0),))
-    assert len(Roadmap(room, 0.25).corners.points) <= 128
+    assert len(Roadmap(room, 0.25).nodes.points) <= 128
     assert_arrived_safely(in_room(Room((), (Solid((-8j,), 8.0),)), (-4 - 0.5j, 4 - 0.5j)).run(40))

@@ -182,7 +182,7 @@ def test_diagnostics_markers_and_bad_messages(team, probe, scenario):
     config = yaml.safe_load((ROOT / "config" / "placement.rviz").read_text())[
         "Visualization Manager"
     ]
-    assert config["Displays"][1]["Topic"]["Value"] == "/dagt/markers"
+    assert config["Displays"][-1]["Topic"]["Value"] == "/dagt/markers"
     markers = pictures[-1].markers
     assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
     for marker in markers:

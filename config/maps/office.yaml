@@ -1,0 +1,8 @@
+# A map_server file. The image was drawn for this example, in the greys that Nav2's map saver uses.
+image: office.png
+mode: trinary
+resolution: 0.05
+origin: [-0.5, -0.5, 0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196

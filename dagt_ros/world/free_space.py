@@ -1,0 +1,228 @@
+"""Where the centre of a robot can be in a room, and which of those places are connected."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
+from shapely.geometry.polygon import orient
+from shapely.ops import linemerge, unary_union
+from shapely.prepared import prep
+
+from dagt_ros.world.geometry import shorten
+from dagt_ros.world.occupancy_map import OccupancyMap
+from dagt_ros.world.point_arrays import batches, bounding_boxes, columns, overlapping, to_the_left
+from dagt_ros.world.room import Room, Solid, walls_of
+from dagt_ros.world.segments import Segments
+
+_ARC_STEPS, _MOST_ARC_STEPS = 4, 32  # chords in a quarter circle: round a corner, and a large disc
+_STRETCH = 1 / math.cos(math.pi / 4 / _ARC_STEPS)  # of an arc's radius, so that its chords clear it
+_INSIDE = 1e-3  # metres by which a point that is moved into the free space is inside it
+_ROUNDING = 1e-8  # metres
+_PUSHES = 4  # in a corner, leaving one wall may approach the other
+_HORIZON = 1e4  # metres around the obstacles, when there is no arena and no map
+_EDGES_A_BUFFER = 32  # Shapely grows many short lines far more quickly than one long one
+_LEGS_AT_ONCE = 200  # so that the products stay in the processor's cache
+_REMEMBERED_POINTS = 256
+
+
+class Piece:
+    """One connected piece of free space.
+
+    Attributes:
+        outlines: Closed rings of corners, each with the free space on its right.
+    """
+
+    def __init__(self, polygon: Any) -> None:
+        polygon = orient(polygon, -1)
+        self.outlines = [_corners(ring)[:-1] for ring in (polygon.exterior, *polygon.interiors)]
+        self._polygon, self._edges = prep(polygon), Segments(*_edges_of(self.outlines))
+
+    def contains(self, point: complex) -> bool:
+        """Whether `point` is in this piece."""
+        return bool(self._polygon.intersects(Point(point.real, point.imag)))
+
+    def nearest(self, point: complex) -> complex:
+        """`point`, or if that is outside, the nearest place on the piece's outline."""
+        if self.contains(point):
+            return point
+        offsets = self._edges.offsets(point)
+        return point + complex(offsets[np.abs(offsets).argmin()])
+
+
+class FreeSpace:
+    """The places that are at least `wall_distance` from every wall, as polygons.
+
+    Arcs become chords, so the polygons' corners are 2% farther from the walls than that.
+
+    Attributes:
+        walls: The room's surfaces.
+        wall_distance: As given.
+        outline_distance: From the walls to the polygons' corners.
+        pieces: The connected pieces, the largest first. A room with no walls at all has none.
+    """
+
+    def __init__(self, room: Room, wall_distance: float) -> None:
+        self.walls, self.wall_distance = walls_of(room), wall_distance
+        self.outline_distance, self._has_walls = wall_distance * _STRETCH, bool(room)
+        # How far outside the polygons a free point can be. It is farthest in a corner.
+        self._rim = 2 * (self.outline_distance - wall_distance + _INSIDE)
+        polygons = _free_polygons(room, self.outline_distance) if room else []
+        self.pieces = [Piece(polygon) for polygon in polygons]
+        self._piece_boxes = np.reshape([polygon.bounds for polygon in polygons], (-1, 4)).T
+        outlines = [ring for piece in self.pieces for ring in piece.outlines]
+        self._starts, self._ends = _edges_of(outlines)
+        self._edge_boxes = bounding_boxes(self._starts, self._ends)
+        closed = [LineString(columns(np.append(ring, ring[0]))) for ring in outlines]
+        self._outline = prep(MultiLineString(closed))
+        # A driver asks about its own position and the same few waypoints several times a step.
+        self._pushed = lru_cache(_REMEMBERED_POINTS)(self._push)
+        for ring in outlines[:1]:  # Shapely builds its indexes at their first use
+            self.crosses_outline(ring[0], ring[1])
+        for piece in self.pieces:
+            piece.contains(piece.outlines[0][0])
+
+    def is_free(self, point: complex) -> bool:
+        """Whether a robot may stand here."""
+        return self.walls.clearance(point) >= self.wall_distance
+
+    def piece_at(self, point: complex) -> Piece | None:
+        """The piece that a robot at `point` is in, or else the nearest. None if there is none."""
+        clear = self.pushed_clear(point)
+        around = overlapping(self._piece_boxes, np.array([clear]))
+        for row in np.flatnonzero(around).tolist():
+            if self.pieces[row].contains(clear):
+                return self.pieces[row]
+        return min(self.pieces, key=lambda piece: abs(piece.nearest(point) - point), default=None)
+
+    def nearest_free(self, point: complex) -> complex:
+        """`point` if it is free, and else the nearest place that is, if there is any."""
+        if self.is_free(point) or not self.pieces:
+            return point
+        places = (piece.nearest(point) for piece in self.pieces)
+        return self._towards(point, min(places, key=lambda place: abs(place - point)))
+
+    def nearest_reachable(self, start: complex, goal: complex) -> complex:
+        """`goal`, or if the walls keep a robot at `start` from it, the nearest place they allow."""
+        if not self._has_walls:
+            return goal
+        piece = self.piece_at(start)
+        return self._towards(goal, piece.nearest(goal)) if piece else start
+
+    def pushed_clear(self, point: complex) -> complex:
+        """`point`, moved into the polygons if it is too near a wall, as a robot may be."""
+        return self._pushed(point, self.outline_distance + _INSIDE)
+
+    def in_sight(self, start: complex, end: complex) -> bool:
+        """Whether a robot at `start`, which may be too near a wall, can go straight to `end`."""
+        if not self._has_walls:
+            return True
+        moved = self.pushed_clear(end)
+        if abs(moved - end) <= self._rim:
+            end = moved
+        return not self.crosses_outline(self.pushed_clear(start), end)
+
+    def crosses_outline(self, start: complex, end: complex) -> bool:
+        """Whether the leg between these points enters or leaves the free space."""
+        leg = LineString([(start.real, start.imag), (end.real, end.imag)])
+        return start != end and bool(self._outline.intersects(leg))
+
+    def are_clear(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Which legs stay in the free space, given that they begin in it.
+
+        It is quickest if legs that follow each other in the arrays lie close together.
+        """
+        clear = np.ones(len(starts), dtype=bool)
+        for rows in batches(len(starts) if self._has_walls else 0, _LEGS_AT_ONCE):
+            clear[rows] = ~self._cross(starts[rows], ends[rows])
+        return clear
+
+    def _towards(self, goal: complex, point: complex) -> complex:
+        """A point of the polygons, moved as near to `goal` as the free rim around them allows."""
+        step = shorten(goal - point, self._rim)
+        return self._push(goal if step == goal - point else point + step, self.wall_distance)
+
+    def _push(self, point: complex, distance: float) -> complex:
+        """`point`, moved to `distance` from any wall that is nearer."""
+        for _ in range(_PUSHES):
+            near = self.walls.near(point, distance)
+            if not near:
+                break
+            normal, gap = min(near, key=lambda wall: wall[1])
+            point -= normal * (distance - gap + _ROUNDING)
+        return point
+
+    def _cross(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Which legs cross the outline."""
+        near, origin = overlapping(self._edge_boxes, np.concatenate([starts, ends])), starts[0]
+        firsts, lasts = self._starts[near] - origin, self._ends[near] - origin
+        starts, spans = starts - origin, ends - starts
+        # Most edges lie wholly on one side of a leg's line, and two matrix products find the rest.
+        cut = (to_the_left(starts, spans, firsts) > 0) != (to_the_left(starts, spans, lasts) > 0)
+        leg, edge = np.divmod(np.flatnonzero(cut), max(len(firsts), 1))
+        along = (lasts - firsts).conj()[edge]
+        before = ((starts[leg] - firsts[edge]) * along).imag
+        crossed = np.zeros(len(starts), dtype=bool)
+        crossed[leg[before * (before + (spans[leg] * along).imag) < 0]] = True
+        return crossed
+
+
+@lru_cache(maxsize=32)
+def free_space_of(room: Room, wall_distance: float) -> FreeSpace:
+    """The free space of robots of one size, shared within a process."""
+    return FreeSpace(room, wall_distance)
+
+
+def _free_polygons(room: Room, distance: float) -> list[Any]:
+    """The pieces of floor that are left when every wall has grown by `distance`."""
+    shapes = [_grown_solid(solid, distance) for solid in room.solids]
+    grown = unary_union(shapes + (_grown_walls(room.map, distance) if room.map else []))
+    if room.arena:
+        floor = Polygon(columns(np.array(room.arena))).buffer(-distance, _ARC_STEPS)
+    elif room.map:
+        floor = Polygon(columns(room.map.corners))
+    else:
+        floor = box(*grown.envelope.buffer(_HORIZON).bounds)
+    polygons = [part for part in _parts(floor.difference(grown)) if part.area > 0]
+    # Only the outlines of a map's walls have grown, so the insides of thick ones are left too.
+    samples = np.array([_corners(part.representative_point())[0] for part in polygons], complex)
+    on_floor = walls_of(room).clearances(samples) > distance / 2
+    kept = [part for part, is_floor in zip(polygons, on_floor, strict=True) if is_floor]
+    return sorted(kept, key=lambda part: -part.area)
+
+
+def _grown_solid(solid: Solid, distance: float) -> Any:
+    points = columns(np.array(solid.points, dtype=complex))
+    if not solid.radius:
+        return Polygon(points).buffer(distance, _ARC_STEPS)
+    # A larger circle needs more chords, if they are to lie no deeper inside it than a corner's.
+    radius = solid.radius + distance
+    steps = math.ceil(_ARC_STEPS * math.sqrt(radius / distance))
+    return Point(points[0]).buffer(radius, min(steps, _MOST_ARC_STEPS))
+
+
+def _grown_walls(occupancy: OccupancyMap, distance: float) -> list[Any]:
+    shapes = []
+    for line in _parts(linemerge(columns(occupancy.wall_edges()).tolist())):
+        points = np.array(line.coords)
+        for first in range(0, len(points) - 1, _EDGES_A_BUFFER):
+            part = LineString(points[first : first + _EDGES_A_BUFFER + 1])
+            shapes.append(part.buffer(distance, _ARC_STEPS))
+    return shapes
+
+
+def _parts(shape: Any) -> list[Any]:
+    return list(getattr(shape, "geoms", [shape]))
+
+
+def _corners(shape: Any) -> np.ndarray:
+    return np.array(shape.coords) @ np.array([1, 1j])
+
+
+def _edges_of(rings: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The starts and the ends of the edges of closed rings."""
+    none = np.empty(0, complex)
+    return np.concatenate([none, *rings]), np.concatenate([none, *(np.roll(r, -1) for r in rings)])
