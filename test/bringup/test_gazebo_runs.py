@@ -12,6 +12,8 @@ from rooms import least_gaps
 from dagt_ros.bringup.gazebo.programs import gazebo_programs
 from dagt_ros.scenario.load import load
 
+pytestmark = pytest.mark.slow
+
 GAZEBO = "exec|gazebo|setpriv"  # its label depends on the release of ros_gz
 NEAR = {"robots": [{"name": f"r{i}", "start": [0, 2 * i], "anchor": [1, 2 * i]} for i in range(2)]}
 FAR = {"robots": [robot | {"anchor": [50, robot["start"][1]]} for robot in NEAR["robots"]]}

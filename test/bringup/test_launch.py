@@ -9,6 +9,8 @@ from reference import CASES, EXPECTED, ROOT, case, worst_error, write
 
 from dagt_ros.bringup.choices import HELP
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("words", "name", "method"),

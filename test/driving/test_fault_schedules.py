@@ -2,6 +2,7 @@
 
 import pytest
 from driving_faults import Schedule
+from markers import long_after
 from trial import Conditions, Trial, trips
 
 from dagt_ros.driving.control import controller as guidance
@@ -14,7 +15,7 @@ from dagt_ros.driving.traffic import membership, teammates
 from dagt_ros.driving.traffic.reports import PoseFault
 
 
-@pytest.mark.parametrize("first", range(0, 100, 10))
+@pytest.mark.parametrize("first", long_after(2, range(0, 100, 10)))
 def test_nobody_touches_or_falsely_arrives_and_all_arrive_once_the_faults_are_mended(first):
     for seed in range(first, first + 10):
         outcome = Schedule(seed).run()
@@ -68,7 +69,7 @@ def test_a_robot_beside_a_dead_one_closes_in_on_it_with_the_retreat_limits_taken
     assert nearer_when_leaving_a_dead_robots_side() > 0.02
 
 
-@pytest.mark.parametrize("first", range(0, 12, 4))
+@pytest.mark.parametrize("first", long_after(1, range(0, 12, 4)))
 def test_the_same_holds_in_rooms_where_nobody_touches_a_wall_either(first):
     for seed in range(first, first + 4):
         outcome = Schedule(seed, in_room=True).run()

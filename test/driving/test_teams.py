@@ -5,6 +5,7 @@ import statistics
 from itertools import pairwise
 
 import pytest
+from markers import long_after
 from trial import (
     Conditions,
     Layout,
@@ -28,12 +29,13 @@ MODELS = pytest.mark.parametrize("model", ["unicycle", "holonomic"])
 
 
 @MODELS
-@pytest.mark.parametrize(("robots", "radius"), [(2, 2), (6, 2), (20, 3)])
+@pytest.mark.parametrize(("robots", "radius"), long_after(2, [(2, 2), (6, 2), (20, 3)]))
 def test_circle_swaps_arrive_without_touching(model, robots, radius):
     assert_arrived_safely(Trial(circle_swap(robots, radius), Drive(model=model), LAGGING).run(90))
 
 
-@pytest.mark.parametrize("first", [0, 21])
+@pytest.mark.slow
+@pytest.mark.parametrize("first", long_after(1, [0, 21]))
 def test_random_layouts_arrive_without_touching_or_dawdling(first):
     ratios = []
     for seed in range(first, first + 21):
@@ -43,10 +45,11 @@ def test_random_layouts_arrive_without_touching_or_dawdling(first):
     assert 1 < statistics.mean(ratios) <= 1.5
 
 
+@pytest.mark.slow
 @MODELS
 @pytest.mark.parametrize(
     "conditions",
-    [Conditions(0, 0), Conditions(report_delay=0.1, loss=0.3, noise=0.003)],
+    long_after(1, [Conditions(0, 0), Conditions(report_delay=0.1, loss=0.3, noise=0.003)]),
     ids=["less lag than assumed", "poor radio and noise"],
 )
 def test_crowds_arrive_in_other_conditions(model, conditions):
@@ -131,8 +134,9 @@ def test_a_target_walled_in_by_robots_that_cannot_move_is_blocked():
     assert abs(trial.bases[0].pose.position) < 1.2
 
 
+@pytest.mark.slow
 @MODELS
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", long_after(1, range(2)))
 def test_a_formation_of_4_by_4_at_80_cm_fills_up(model, seed):
     grid = [complex(1.8 + 0.8 * x, 1.8 + 0.8 * y) for x in range(4) for y in range(4)]
     layout = random_layout(seed, 16, 6, 0.6)._replace(targets=grid)

@@ -34,6 +34,7 @@ def test_report_writes_figures_a_gif_and_a_page_in_which_paths_stay_text(shell, 
     assert Image.open(files[-1]).n_frames > 15
 
 
+@pytest.mark.slow
 def test_a_report_runs_no_cost_class(shell, tmp_path):
     for name in ("relay.yaml", "relay_cost.py"):
         shutil.copy(ROOT / "config" / name, tmp_path)

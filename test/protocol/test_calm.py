@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from fake_network import TIMING, Network
+from markers import long_after
 from reference import CASES, normal_equations
 from teams import team
 
@@ -36,7 +37,7 @@ def watch_goals(net, best):
     return errors
 
 
-@pytest.mark.parametrize("size", [20, 50])
+@pytest.mark.parametrize("size", long_after(1, [20, 50]))
 def test_no_event_sends_a_parked_robot_away(size):
     for event, (_, strayed) in calm.parked(size, drives=False).items():
         assert strayed < 0.005, event

@@ -1,12 +1,13 @@
 """Random teams under random faults, and the same with each remedy taken out."""
 
 import pytest
+from markers import long_after
 from schedules import ALLOWED, schedule
 
 from dagt_ros.protocol import iterate
 
 
-@pytest.mark.parametrize("first", range(0, 200, 20))
+@pytest.mark.parametrize("first", long_after(1, range(0, 200, 20)))
 def test_every_group_reaches_its_optimum_under_random_faults(first):
     errors = {seed: schedule(seed).error for seed in range(first, first + 20)}
     assert max(errors.values()) < ALLOWED, errors

@@ -41,6 +41,7 @@ def test_auto_meets_the_targets(name, method, slack):
     assert np.abs(result.positions - best).max() < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [seed for seed in range(30) if describe(seed)[0] <= 40])
 def test_auto_keeps_up_with_plain_dagt_at_its_best_step(seed):
     problem = random_team(seed)
@@ -59,6 +60,7 @@ def test_the_baseline_is_plain_dagt_and_auto_finds_its_best_step():
     assert solve(problem, "dagt").rounds <= 1.15 * best
 
 
+@pytest.mark.slow
 def test_there_is_no_cliff_as_a_leader_gains_followers():
     rounds = []
     for size in (32, 33, 64, 65, 150):

@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 import pytest
+from markers import long_after
 from rooms import random_room, rectangle, run_room, wall_with_doors
 from shapely.geometry import LineString, Point, Polygon
 from shapely.ops import unary_union
@@ -66,7 +67,7 @@ def test_a_route_round_a_disc_is_nearly_the_tangents_and_the_arc():
     assert shortest <= length(-2, route) < 1.01 * shortest
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", long_after(2, range(6)))
 def test_mixed_fleets_cross_seeded_rooms(seed):
     assert_arrived_safely(run_room(seed))
 

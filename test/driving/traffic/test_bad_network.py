@@ -24,6 +24,7 @@ def cut_off(trial):
     return {index for index, state in enumerate(trial.states) if state is DriverState.CUT_OFF}
 
 
+@pytest.mark.slow
 def test_with_beacons_a_steady_second_late_nobody_touches():
     for seed in range(20):
         trial = Trial(random_layout(seed, 4, 4, 0.6), DRIVE, Conditions(report_delay=1.0)).run(25)

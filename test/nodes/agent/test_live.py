@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from live import wait_for
+from markers import long_after
 from reference import CASES, EXPECTED, ROOT, case, worst_error, write
 
 NAMES = [f"robot{i}" for i in range(1, 6)]
@@ -25,7 +26,7 @@ def logged_positions(folder, round_):
 
 
 @pytest.mark.parametrize("method", ["dagt", "hb", "nes"])
-@pytest.mark.parametrize("name", ["paper", "uneven"])
+@pytest.mark.parametrize("name", long_after(1, ["paper", "uneven"]))
 def test_run_gives_the_expected_rounds_optimum_and_tenth_iterate(team, tmp_path, name, method):
     expected = EXPECTED[name]["step_0.005"][method]
     child = team.dagt("run", write(tmp_path, case(name, method, network=PATIENT)), "--json")
@@ -45,6 +46,7 @@ def test_max_rounds_gives_that_iterate_on_the_classic_executor_in_shared_process
     assert worst_error(result["positions"], expected) < 1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path",
     [
@@ -88,6 +90,7 @@ def test_agents_started_seconds_apart_need_no_monitor_and_hear_only_neighbours(
         agent.finish(0)
 
 
+@pytest.mark.slow
 def test_a_diverging_step_ends_with_advice_and_moves_no_target(team, probe, tmp_path):
     document = case("paper", algorithm={"step": 0.06, "momentum": 0.28})
     path = write(tmp_path, document)
@@ -102,6 +105,7 @@ def test_a_diverging_step_ends_with_advice_and_moves_no_target(team, probe, tmp_
     assert seen == {tuple(robot["start"]) for robot in document["robots"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["importing", "spawning", "running"])
 def test_ctrl_c_leaves_no_traceback_no_process_and_a_readable_log(team, tmp_path, moment):
     child = team.start(
@@ -167,6 +171,7 @@ def test_a_missing_middleware_ends_the_run(team):
     assert "rmw_none" in child.err
 
 
+@pytest.mark.slow
 def test_run_outlives_a_killed_agent(team, tmp_path):
     path = write(tmp_path, case("uneven", network={"rate": 40}))
     child = team.start("run", path, "--json")

@@ -20,6 +20,7 @@ def scenario(tmp_path):
     return write(tmp_path, case("uneven", network=QUICK))
 
 
+@pytest.mark.slow
 def test_sigkill_restart_and_sigstop(team, probe, scenario, tmp_path):
     monitor, agents = (
         team.start("monitor", scenario, "--output", "out"),

@@ -65,6 +65,7 @@ def test_a_timed_path_follows_the_clock_and_stands_while_that_does(team, probe):
     assert probe.history("a")[-1] == pytest.approx((40, 0, 0), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_points_with_a_z_of_zero_drive(team, tmp_path):
     text = (CASES / "typed" / "ground_xy0.yaml").read_text().replace(", 5, 0]", ", 0.5, 0]")
     (tmp_path / "flat.yaml").write_text(text)

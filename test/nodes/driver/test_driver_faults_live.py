@@ -21,6 +21,8 @@ from std_msgs.msg import Float64MultiArray
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.traffic.beacons import robot_id
 
+pytestmark = pytest.mark.slow
+
 LONE = [{"name": "a", "start": [0, 0]}]
 
 

@@ -37,6 +37,7 @@ def run_kinematic(team, path, status=0):
     return json.loads(next(team.folder.glob("runs/**/summary.json")).read_text())
 
 
+@pytest.mark.long
 def test_the_papers_example_ends_at_the_optimum(team):
     summary = run_kinematic(team, ROOT / "config" / "paper.yaml")
     for name, best in EXPECTED["paper"]["optimum"].items():
@@ -46,6 +47,7 @@ def test_the_papers_example_ends_at_the_optimum(team):
     assert len(next(team.folder.glob("runs/*/poses.csv")).read_text().splitlines()) > 50
 
 
+@pytest.mark.slow
 def test_a_run_with_anchors_too_close_ends_with_one_robot_blocked(team):
     robots = [
         {"name": "a", "start": [-1, 0], "anchor": [0, 0], "topics": {"pose": "/cameras/a"}},
@@ -64,6 +66,7 @@ def test_a_run_with_anchors_too_close_ends_with_one_robot_blocked(team):
     assert 0.4 <= summary["closest_approach"] < 0.7
 
 
+@pytest.mark.slow
 def test_a_bad_pose_stops_the_robot_until_a_good_one_comes(team, probe, lone):
     driver, bench = start_driver(team, lone), Bench(probe)
     not_finite, unoriented = Odometry(), Odometry()
@@ -113,6 +116,7 @@ def test_a_stored_target_with_no_heartbeat_moves_nothing(team, probe, lone):
     assert all(command == Twist() for command in bench.commands)
 
 
+@pytest.mark.slow
 def test_the_team_stop_holds_for_late_and_restarted_drivers_until_resumed(team, probe):
     path, a, b = pair(team), Bench(probe), Bench(probe, "b", 5)
     first = start_driver(team, path)
@@ -160,6 +164,7 @@ def test_a_second_driver_for_one_robot_stops_both(team, probe, lone):
     bench.moves()
 
 
+@pytest.mark.slow
 def test_a_robot_that_loses_its_team_stops(team, probe):
     path, a, b = pair(team), Bench(probe), Bench(probe, "b", 5)
     floor = watch_floor(probe.node, load(path))
@@ -181,6 +186,7 @@ def test_a_robot_that_loses_its_team_stops(team, probe):
     b.moves()
 
 
+@pytest.mark.slow
 def test_a_teammate_with_no_driver_is_avoided_where_its_sensor_puts_it(team, probe):
     path = pair(team, pose_source="pose")
     repeat(probe, PoseStamped, "/a/target", place(2, 0), LATCHED)
@@ -220,6 +226,7 @@ def test_miswiring_is_explained_with_resolved_topics(team, probe):
     driver.finish()
 
 
+@pytest.mark.slow
 def test_simulated_time_paces_the_driver_and_a_frozen_clock_stops_it(team, probe, lone):
     driver, bench = start_driver(team, lone, "a", "-p", "use_sim_time:=true"), Bench(probe)
     bench.stands("no_clock")

@@ -16,6 +16,8 @@ from test_msgs.action import Fibonacci
 
 from dagt_ros.driving.robot.kinematics import Pose
 
+pytestmark = pytest.mark.slow
+
 
 class Navigator:
     """Like `bt_navigator`, it makes a goal of each `goal_pose`, and a new goal aborts the last.
