@@ -30,7 +30,7 @@ def barrier_limit(
     """A control barrier function: h = distance² − spacing², and each robot does half of ḣ ≥ −γh."""
     offset = other.nearest(position) - position
     distance = max(abs(offset), 1e-9)
-    barrier = distance**2 - (other.spacing + other.slack) ** 2
+    barrier = distance**2 - (other.spacing + other.uncertainty) ** 2
     return Limit(offset / distance, gain * barrier / (4 * distance))
 
 
@@ -38,7 +38,7 @@ def orca_limit(
     horizon: float, position: complex, velocity: complex, other: Obstacle, drive: Drive
 ) -> Limit:
     """ORCA: half of the least change that leaves the velocity obstacle, or all if it is parked."""
-    offset, reach = other.disc[0] - position, other.spacing + other.slack
+    offset, reach = other.disc[0] - position, other.spacing + other.uncertainty
     relative, distance = velocity - other.velocity, abs(offset)
     if distance <= reach:
         horizon = drive.period

@@ -1,146 +1,203 @@
-"""The built-in controller: poses, targets and the time go in, and commands come out."""
+"""The control loop: poses, scans, beacons and a target go in, and commands come out."""
 
 from __future__ import annotations
 
 import math
 
 from dagt_ros.driving.control.avoidance import Rule, voronoi_limit
-from dagt_ros.driving.control.controller import Guidance
-from dagt_ros.driving.localization.localizer import Localisation
-from dagt_ros.driving.perception.scans import ScanGuard
+from dagt_ros.driving.control.controller import Controller
+from dagt_ros.driving.control.limits import Surroundings
+from dagt_ros.driving.control.scan_limits import scan_speed_limit
+from dagt_ros.driving.localization.estimate import PoseEstimate
+from dagt_ros.driving.localization.localizer import Localizer
+from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.perception.scan import Scan
+from dagt_ros.driving.perception.scanner import Scanner
+from dagt_ros.driving.planning.navigator import Navigator
 from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.driving.robot.kinematics import STILL, Command
 from dagt_ros.driving.robot.motion_model import MotionModel
-from dagt_ros.driving.traffic.beacons import Beacon
-from dagt_ros.driving.traffic.coordinator import Participant
-from dagt_ros.driving.traffic.leases import Claims, full_claim
-from dagt_ros.driving.traffic.reports import DriverState
+from dagt_ros.driving.traffic.coordinator import Agreement, Coordinator
+from dagt_ros.driving.traffic.reports import DriverReport, DriverState, YieldRequest
+from dagt_ros.driving.traffic.startup import StartupGate
+from dagt_ros.world.room import walls_of
 
-LISTEN_TIME = 2.0
-"""Seconds for which a new driver waits for teammates that it hears to say where they are."""
+_LONGEST_RAMP = 2  # command periods of acceleration in one step, after the driver was held up
 
 
-class Driver(Participant):
-    """Drives one robot of a team. Call `step` once a period, and then send `beacon` if one is due.
+class Driver:
+    """Drives one robot of a team. Every `now` is on one clock that never goes back.
 
-    Give poses to `localisation`, and scans to `scanner` if the robot has one.
+    Call `step` once a period, and then send `team.beacon` if one is due.
+
+    Attributes:
+        team: Takes the teammates' beacons, and gives this robot's.
+        scanner: None if the robot has no laser scanner.
+        report: The robot's state and place after the latest step.
     """
 
     def __init__(
         self, name: str, fleet: Fleet, incarnation: int, now: float, rule: Rule = voronoi_limit
     ) -> None:
-        super().__init__(name, fleet, incarnation, now)
-        member, drive = fleet.members[self._row], self._drive
-        self._reckoning, self._claims = MotionModel(drive), Claims(drive)
-        self._full_claim = full_claim(drive, self._slowest_period)
-        self.localisation = Localisation(member.start, drive, self._reckoning)
-        self.scanner = ScanGuard(drive, self._reckoning) if member.scans else None
-        self._guidance = Guidance(self._row, fleet, rule, self.scanner)
-        self._command, self._stepped_at = STILL, -math.inf
-        self._ready_at, self._listening = math.inf, True
+        self.team = Coordinator(name, fleet, incarnation, now)
+        member = fleet.members[self.team.row]
+        drive = self._drive = member.drive
+        self._walls, self._model = walls_of(fleet.room), MotionModel(drive)
+        self._localizer = Localizer(member.start, drive, self._model)
+        self.scanner = Scanner(drive, self._model) if member.scans else None
+        self._startup = StartupGate()
+        self._navigator = Navigator(self.team.row, fleet)
+        self._controller = Controller(drive, rule)
+        self.report = DriverReport(DriverState.STARTING)
+        self._command, self._stepped_at, self._free_gap = STILL, -math.inf, math.inf
+
+    def take_pose(self, source: Input, reading: Reading | None, now: float) -> None:
+        """Take a reading from one of the pose source's inputs, or None for an invalid one."""
+        self._model.advance(now)
+        self._localizer.take(source, reading, self._free_gap, now)
+
+    def take_scan(self, scan: Scan, now: float) -> None:
+        """Take a scan that has just come."""
+        self._model.advance(now)
+        if self.scanner:
+            self.scanner.take(scan, now)
+
+    def has_fresh_pose(self, now: float) -> bool:
+        """Whether there is a valid pose that is young enough to drive by."""
+        return self._localizer.receiver.is_fresh(now)
 
     def resume(self, now: float) -> None:
-        """Take an operator's word that our pose is right, and that silent robots stand still."""
-        self.localisation.vouch()
-        super().resume(now)
+        """An operator has checked that our pose is right, and that silent robots stand still."""
+        self._localizer.resume()
+        self.team.resume(now)
 
-    def step(self, target: complex | None, now: float, hold: DriverState | None = None) -> Command:
-        """The command to send now. `target` is None if the agent is lost.
+    def step(
+        self,
+        target: complex | None,
+        now: float,
+        hold: DriverState | None = None,
+        has_base: bool = True,
+    ) -> Command:
+        """The command to send now.
 
-        `hold` is a reason of the caller's to stand still. Every safety stop is immediate, and not
-        held to the acceleration limits.
+        Args:
+            target: Where to go, or None if the agent is lost.
+            now: The time.
+            hold: A reason of the caller's to stand still.
+            has_base: Whether something takes the commands.
         """
-        drive, reckoning, own = self._drive, self._reckoning, self.localisation
-        elapsed, self._stepped_at = min(now - self._stepped_at, 2 * drive.period), now
-        reckoning.advance(now)
-        self._review(target, now)
-        state, claim = self._reason_to_stand(target, hold, now), 0.0
-        if state is None:
-            assert own.check is not None
-            assert target is not None
-            granted = self._claims.top_speed(self.membership.granted, reckoning.travelled)
-            others = self.teammates.obstacles(now)
-            if own.check.on_probation:
-                own.check.free_gap = self._guidance.free_gap(own.check.ahead.position, others)
-            state, wanted = self._guidance.steer(
-                own.check,
-                self.report.velocity,
-                target,
-                others,
-                min(granted, own.check.top_speed),
-                now,
-            )
-            self._command = self._command.towards(wanted, drive, elapsed)
-            claim = 0.0 if self._guidance.parked and self._command == STILL else self._full_claim
-        else:
-            self._command = STILL
-            self._guidance.pause()
-        reckoning.command(self._command)
-        self._update_report(state, target, claim)
-        return self._command
+        drive, model = self._drive, self._model
+        elapsed, self._stepped_at = min(now - self._stepped_at, _LONGEST_RAMP * drive.period), now
+        model.advance(now)
 
-    def beacon(self, now: float) -> Beacon | None:
-        """The beacon to send after `step`, if one is due. Its claim binds the robot from now."""
-        beacon = super().beacon(now)
-        if beacon is not None:
-            self._claims.promise(beacon.stamp, self._reckoning.travelled, beacon.report.claim)
-        return beacon
+        # Agree with the teammates. This comes first, since a first pose is checked against where
+        # they last knew this robot to be, which their first acknowledgements include.
+        team = self.team.review(now, model.travelled)
 
-    def _review(self, target: complex | None, now: float) -> None:
-        membership, teammates, own = self.membership, self.teammates, self.localisation
-        self._review_team(now)
-        if not own.located:
-            # A teammate that grants this life has also told of the last one.
-            told = membership.granted is not None
-            own.examine(target, teammates.sightings.of(self._row) if told else None)
-        if own.located:
-            teammates.sightings.forget(self._row)
-        self._note_troubles(own.fault)
+        # Localise.
+        own = self._localizer.localize(target, self.team.own_regions() if team.granted else None)
 
-    def _reason_to_stand(
-        self, target: complex | None, hold: DriverState | None, now: float
+        # Perceive.
+        scan = None
+        if self.scanner and own:
+            scan = self.scanner.view(own.predicted, team.obstacles, now)
+        around = Surroundings(self._walls, team.obstacles, scan)
+
+        # Stop if it is unsafe to go on: at once, without the acceleration limits.
+        reason = self._reason_to_stop(target, hold, has_base, team, now)
+        if reason is not None:
+            self._pause()
+            return self._send(STILL, reason, own, target)
+        assert own is not None
+        assert target is not None
+        speed_limit = self._speed_limit(own, team, around)
+        if not speed_limit:
+            self._pause()
+
+        # Plan.
+        destination = self._controller.goal_checker.destination(own, target)
+        plan = self._navigator.plan(own.predicted.position, destination, team.obstacles, now)
+
+        # Control.
+        state, wanted = self._controller.follow(
+            plan, target, own, self.report.velocity, around, speed_limit, now
+        )
+        command = self._command.towards(wanted, drive, elapsed)
+        is_parked = self._controller.goal_checker.parked and command == STILL
+        lease = 0.0 if is_parked else self.team.full_lease
+        return self._send(command, state, own, target, lease, plan.request)
+
+    def _reason_to_stop(
+        self,
+        target: complex | None,
+        hold: DriverState | None,
+        has_base: bool,
+        team: Agreement,
+        now: float,
     ) -> DriverState | None:
-        own = self.localisation
-        if hold is not DriverState.OFF and self.is_mismatched(now):
+        located = self._localizer.located
+        if team.mismatched and hold is not DriverState.OFF:
             return DriverState.MISMATCH
         if hold is not None:
             return hold
-        if own.fault:
+        if self._localizer.fault:
             return DriverState.BAD_POSE
-        if not own.is_fresh(now):
+        if not self.has_fresh_pose(now):
             return DriverState.NO_POSE
         if self.scanner and not self.scanner.is_fresh(now):
             return DriverState.NO_SCAN
         if target is None:
             return DriverState.NO_TARGET
-        if self.membership.cut_off:
+        if team.cut_off:
             return DriverState.CUT_OFF
-        if not self.has_base:
+        if not has_base:
             return DriverState.NO_BASE
-        if self._listening and own.located and self.membership.granted is not None:
-            self._ready_at = min(self._ready_at, now)
-            # A teammate's beacon can tell of a stop before `/dagt/halt` has been discovered.
-            self._listening = self._teammate_is_stopped() or (
-                bool(self.teammates.unlocated()) and now - self._ready_at < LISTEN_TIME
-            )
-        return DriverState.STARTING if self._listening or not own.located else None
+        if located and team.granted and not self._startup.is_open:
+            self._startup.update(bool(self.team.unlocated()), self.team.is_any_stopped(), now)
+        return None if located and self._startup.is_open else DriverState.STARTING
 
-    def _teammate_is_stopped(self) -> bool:
-        return any(
-            contact.beacon
-            and not contact.lost
-            and contact.beacon.report.state is DriverState.STOPPED
-            for contact in self.membership.contacts.values()
+    def _speed_limit(self, own: PoseEstimate, team: Agreement, around: Surroundings) -> float:
+        """The least of what the lease, the trust in the pose and the scanner allow."""
+        drive = self._drive
+        if not own.heading_confirmed:
+            self._free_gap = around.free_gap(own.predicted.position, drive)
+        limit = min(team.speed_limit, own.speed_limit(drive, self._free_gap))
+        return min(limit, scan_speed_limit(around.scan, drive)) if around.scan else limit
+
+    def _pause(self) -> None:
+        self._navigator.pause()
+        self._controller.pause()
+
+    def _send(
+        self,
+        command: Command,
+        state: DriverState,
+        own: PoseEstimate | None,
+        target: complex | None,
+        lease: float = 0.0,
+        request: YieldRequest | None = None,
+    ) -> Command:
+        """Tell the motion model and the team of the command that goes out."""
+        drive, model, localizer = self._drive, self._model, self._localizer
+        self._command = command
+        model.command(command)
+        braking = drive.braking_distance(abs(model.motion.velocity))
+        report = DriverReport(
+            state, target=target, uncertainty=braking, fault=localizer.fault, request=request
         )
-
-    def _update_report(self, state: DriverState, target: complex | None, claim: float) -> None:
-        drive, check = self._drive, self.localisation.check
-        motion = self._reckoning.motion.towards(self._command, drive, drive.period)
-        speed = abs(self._reckoning.motion.velocity)
-        report = self.localisation.report(state)
-        if report.fault or check is None:  # the direction of its braking is not known
-            report = report._replace(slack=report.slack + drive.braking_distance(speed))
-        else:
-            claim = max(claim, drive.braking_distance(speed))
-            report = report._replace(velocity=motion.velocity * check.ahead.facing, claim=claim)
-        self.report = report._replace(target=target, request=self._guidance.making_way.request)
+        if own is not None:
+            report = report._replace(pose=own.pose, located=localizer.located)
+            if localizer.fault:  # the direction in which it brakes is not known
+                uncertainty = own.uncertainty + braking
+                report = report._replace(predicted=own.pose.position, uncertainty=uncertainty)
+            else:
+                motion = model.motion.towards(command, drive, drive.period)
+                report = report._replace(
+                    predicted=own.predicted.position,
+                    velocity=motion.velocity * own.predicted.facing,
+                    uncertainty=own.uncertainty,
+                    lease=max(lease, braking),
+                )
+        self.report = report
+        self.team.update(report, localizer.fault)
+        return command

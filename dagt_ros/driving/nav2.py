@@ -13,14 +13,12 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
-from dagt_ros.driving.localization.sources import POSE_SOURCES
+from dagt_ros.driving.localization.receiver import PoseReceiver
 from dagt_ros.driving.localization.sources.source import Input, Reading
 from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.driving.robot.kinematics import Pose
-from dagt_ros.driving.traffic.coordinator import Participant
-from dagt_ros.driving.traffic.leases import full_claim
+from dagt_ros.driving.traffic.coordinator import Coordinator
 from dagt_ros.driving.traffic.reports import DriverReport, DriverState
-from dagt_ros.world.geometry import plausible
 
 _MOVED = 0.5  # the share of the tolerance by which a goal must move to be sent again
 _SEND_GAP = 1.0  # seconds between two goals, since each makes Nav2 plan again
@@ -44,35 +42,18 @@ class Order(NamedTuple):
     cancel: bool = False
 
 
-class PoseTrack:
-    """The robot's newest pose. There are no commands to check it against."""
+class Nav2Driver:
+    """Call `step` once a period, and then send `team.beacon` if one is due.
 
-    def __init__(self, fleet: Fleet, row: int) -> None:
-        member = fleet.members[row]
-        self.pose: Pose | None = None
-        self.source = POSE_SOURCES[member.drive.pose_source](member.start, member.drive)
-        self._timeout, self._heard_at = member.drive.pose_timeout, -math.inf
-
-    def take(self, source: Input, reading: Reading | None, now: float) -> None:
-        """Take a reading from one of the source's inputs, or None for an invalid one."""
-        reading = reading and self.source.locate(source, reading)
-        if reading and plausible(abs(reading.pose.position), reading.pose.heading):
-            self.pose, self._heard_at = reading.pose, now
-
-    def is_fresh(self, now: float) -> bool:
-        """Whether the pose is recent."""
-        return now - self._heard_at <= self._timeout
-
-
-class Nav2Driver(Participant):
-    """Call `step` once a period, and then send `beacon` if one is due."""
-
-    scanner = None
+    There are no commands to check the robot's pose against, so it is taken as it comes.
+    """
 
     def __init__(self, name: str, fleet: Fleet, incarnation: int, now: float) -> None:
-        super().__init__(name, fleet, incarnation, now)
-        self.localisation = PoseTrack(fleet, self._row)
-        self._start = fleet.members[self._row].start
+        self.team = Coordinator(name, fleet, incarnation, now)
+        self.report = DriverReport(DriverState.STARTING)
+        member = fleet.members[self.team.row]
+        self._start, self._drive = member.start, member.drive
+        self._poses = PoseReceiver(member.start, member.drive)
         self._statuses: Mapping[bytes, GoalStatus] = {}
         self._earlier: set[bytes] = set()  # the goals that were listed when we last sent
         self._ours: bytes | None = None
@@ -80,6 +61,14 @@ class Nav2Driver(Participant):
         self._failed: complex | None = None  # the target that the failures were at
         self._failures, self._reached = 0, False
         self._goal_at = self._failed_at = self._cancelled_at = -math.inf
+
+    def take_pose(self, source: Input, reading: Reading | None, now: float) -> None:
+        """Take a reading from one of the pose source's inputs, or None for an invalid one."""
+        self._poses.take(source, reading, now)
+
+    def has_fresh_pose(self, now: float) -> bool:
+        """Whether there is a valid pose that is recent."""
+        return self._poses.is_fresh(now)
 
     def note_statuses(self, statuses: Mapping[bytes, GoalStatus]) -> None:
         """Take the action's status list, by goal id and oldest first."""
@@ -90,19 +79,25 @@ class Nav2Driver(Participant):
     def resume(self, now: float) -> None:
         """Also try again, if Nav2 had failed too often."""
         self._failures = 0
-        super().resume(now)
+        self.team.resume(now)
 
-    def step(self, target: complex | None, now: float, hold: DriverState | None = None) -> Order:
-        """What to tell Nav2. `target` is None if the agent is lost; `hold` is a reason to stop."""
-        self._review_team(now)
-        if hold is None and not self.has_base:
+    def step(
+        self,
+        target: complex | None,
+        now: float,
+        hold: DriverState | None = None,
+        has_base: bool = True,
+    ) -> Order:
+        """What to tell Nav2. The arguments are those of `Driver.step`."""
+        self.team.review(now)
+        if hold is None and not has_base:
             hold = DriverState.NO_BASE
         if hold is not None or target is None:
             state, order = hold or DriverState.NO_TARGET, self._cancel(now)
         else:
             state, order = self._pursue(target, now)
-        self._note_troubles(state is DriverState.BLOCKED)
-        self._update_report(state, target, now)
+        self.report = self._report(state, target, now)
+        self.team.update(self.report, problem=state is DriverState.BLOCKED)
         return order
 
     def may_be_moving(self, now: float) -> bool:
@@ -142,13 +137,12 @@ class Nav2Driver(Participant):
 
     def _follow(self, goal: Pose, target: complex, now: float) -> None:
         """See what has become of our goal. Forget it, if it has failed."""
-        track, drive = self.localisation, self._drive
+        drive = self._drive
         if self._ours is None:
             failed = now - self._goal_at >= _ANSWER_TIME
         else:
             status = GoalStatus.SUCCEEDED if self._reached else self._statuses.get(self._ours)
-            # Odometry alone cannot contradict Nav2, which has a localiser.
-            measured = track.pose if track.is_fresh(now) and track.source.anchored else None
+            measured = self._absolute_pose(now)
             allowed = drive.arrival_tolerance + drive.clearance
             away = measured is not None and abs(measured.position - target) > allowed
             self._reached = status is GoalStatus.SUCCEEDED and not away
@@ -157,11 +151,17 @@ class Nav2Driver(Participant):
             self._goal, self._failed, self._failed_at = None, goal.position, now
             self._failures += 1
 
-    def _update_report(self, state: DriverState, target: complex | None, now: float) -> None:
-        track = self.localisation
-        pose = track.pose
-        if self._reached and not (track.source.anchored and track.is_fresh(now)):
-            pose = self._goal
-        claim = full_claim(self._drive, self._slowest_period) * self.may_be_moving(now)
-        ahead, located = pose.position if pose else 0j, pose is not None
-        self.report = DriverReport(state, pose, ahead, 0j, target, located, claim=claim)
+    def _absolute_pose(self, now: float) -> Pose | None:
+        """A fresh pose from a tracker or a localiser. Odometry alone cannot contradict Nav2."""
+        poses = self._poses
+        is_usable = poses.is_fresh(now) and poses.source.absolute
+        return poses.latest.pose if poses.latest and is_usable else None
+
+    def _report(self, state: DriverState, target: complex | None, now: float) -> DriverReport:
+        pose = self._poses.latest.pose if self._poses.latest else None
+        if self._reached:
+            pose = self._absolute_pose(now) or self._goal
+        lease = self.team.full_lease if self.may_be_moving(now) else 0.0
+        if pose is None:
+            return DriverReport(state, target=target, lease=lease)
+        return DriverReport(state, pose, pose.position, target=target, located=True, lease=lease)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dagt_ros.driving.perception.scans import Scan, mounting
+from dagt_ros.driving.perception.scan import Scan, mounting
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.world.room import Room, Solid, Walls

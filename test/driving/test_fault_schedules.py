@@ -5,13 +5,12 @@ from driving_faults import Schedule
 from markers import long_after
 from trial import Conditions, Trial, trips
 
-from dagt_ros.driving.control import controller as guidance
-from dagt_ros.driving.localization import localizer as localisation
-from dagt_ros.driving.localization import pose_check
+from dagt_ros.driving.control import limits
+from dagt_ros.driving.localization import estimator, localizer
+from dagt_ros.driving.localization.checks.jumped import JumpCheck
+from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.robot.drive import Drive
-from dagt_ros.driving.traffic import last_known as sightings
-from dagt_ros.driving.traffic import leases as claims
-from dagt_ros.driving.traffic import membership, teammates
+from dagt_ros.driving.traffic import last_known, leases, membership, teammates
 from dagt_ros.driving.traffic.reports import PoseFault
 
 
@@ -33,14 +32,20 @@ def granted(self, stamp, travelled):
 
 # What is replaced, by what, the kinds of fault that it is there for, and a seed to search from.
 GUARDS = {
-    "residual": (pose_check.PoseCheck, "_judge_residual", passes, ["frozen"], 34),
-    "jump": (pose_check.PoseCheck, "_is_jump", lambda *_: False, ["jump", "reset"], 0),
-    "doubt in a pose": (pose_check.PoseCheck, "slack", 0.0, ["frozen", "turned_body"], 0),
-    "first pose": (localisation, "check_history", passes, ["yaw", "restart"], 1),
+    "residual": (estimator, "find_deviation", lambda *_, **__: None, ["frozen"], 34),
+    "jump": (JumpCheck, "detects", lambda *_: False, ["jump", "reset"], 0),
+    "doubt in a pose": (PoseEstimate, "uncertainty", 0.0, ["frozen", "turned_body"], 0),
+    "first pose": (localizer, "check_history", passes, ["yaw", "restart"], 1),
     "age of beacons": (teammates, "_USUAL_AGE", 1e9, ["late"], 0),
-    "grants": (claims.Claims, "top_speed", granted, ["pair"], 6),
+    "leases": (leases.Leases, "speed_limit", granted, ["pair"], 6),
     "quorum": (membership, "is_quorum", lambda *_: True, ["split"], 25),
-    "sightings": (sightings.Sightings, "add", lambda *_: None, ["die", "restart"], 3),
+    "last known regions": (
+        last_known.LastKnownRegions,
+        "add",
+        lambda *_: None,
+        ["die", "restart"],
+        3,
+    ),
 }
 
 
@@ -65,7 +70,7 @@ def nearer_when_leaving_a_dead_robots_side():
 
 def test_a_robot_beside_a_dead_one_closes_in_on_it_with_the_retreat_limits_taken_out(monkeypatch):
     assert nearer_when_leaving_a_dead_robots_side() < 1e-9
-    monkeypatch.setattr(guidance, "retreat_limits", lambda *_: [])
+    monkeypatch.setattr(limits, "retreat_limits", lambda *_: [])
     assert nearer_when_leaving_a_dead_robots_side() > 0.02
 
 

@@ -83,7 +83,7 @@ class Schedule:
             loss=draw.choice([0, 0, 0.2]),
             noise=draw.choice([0.0003, 0.003, 0.03]) * (source == "pose"),
             pose_rate=draw.choice([20, 20, 5]),
-            borrow=draw.random() < 0.5,
+            teammate_poses=draw.random() < 0.5,
             seed=seed,
         )
         layout = random_layout(seed, self.size, 2.5 + 0.4 * self.size, 0.8)

@@ -17,7 +17,7 @@ from dagt_ros.driving.localization.sources import pose_inputs
 from dagt_ros.driving.localization.sources.source import Reading
 from dagt_ros.driving.robot.fleet import Fleet, Member
 from dagt_ros.driving.robot.kinematics import STILL, Command, Pose
-from dagt_ros.driving.traffic.beacons import Standing
+from dagt_ros.driving.traffic.beacons import LeaseStatus
 from dagt_ros.driving.traffic.coordinator import SAVE_PERIOD
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.simulation.base import Base
@@ -46,8 +46,8 @@ class Conditions:
 
     Reports always take one period more than `report_delay`, and each is lost to each listener
     with probability `loss`. `noise` is the standard deviation of each measured coordinate. A base
-    moves at `gain` times its commands, and its odometry is off by the share `drift`. With `borrow`,
-    drivers hear the sensors of silent teammates.
+    moves at `gain` times its commands, and its odometry is off by the share `drift`. With
+    `teammate_poses`, drivers hear the sensors of silent teammates.
     """
 
     actuator_lag: float = 0.15
@@ -59,7 +59,7 @@ class Conditions:
     pose_rate: float = 20.0
     gain: float = 1.0
     drift: float = 0.0
-    borrow: bool = False
+    teammate_poses: bool = False
     scans: bool = False
 
 
@@ -187,7 +187,7 @@ class Trial:
         robot.clock, robot.hung = (draw.uniform(0, 1e5), draw.uniform(0.998, 1.002)), False
         life = draw.randrange(1, 2**48)
         robot.driver = Driver(str(index), self.fleet, life, self.now(index), self._rule)
-        robot.driver.recall(robot.disk)
+        robot.driver.team.recall(robot.disk)
 
     def kill(self, index):
         self.robots[index].driver = None
@@ -197,8 +197,8 @@ class Trial:
         if robot.driver and not robot.hung:
             robot.driver.step(None, self.now(index), DriverState.OFF)
             robot.last_word = STILL
-            self._send(index, robot.driver.beacon(self.now(index)))
-            robot.disk = robot.driver.memory(final=True)
+            self._send(index, robot.driver.team.beacon(self.now(index)))
+            robot.disk = robot.driver.team.memory(final=True)
         self.kill(index)
 
     def resume(self):
@@ -227,7 +227,7 @@ class Trial:
         for listener, sender, beacon in self._in_flight.pop(self._ticks, ()):
             robot = self.robots[listener]
             if robot.driver and not robot.hung:
-                robot.driver.hear(str(sender), beacon, self.now(listener))
+                robot.driver.team.hear(str(sender), beacon, self.now(listener))
         readings = [self._sense(robot) for robot in self.robots]
         for index, robot in enumerate(self.robots):
             robot.commands.append(self._drive(index, readings))
@@ -250,22 +250,24 @@ class Trial:
             command, robot.last_word = robot.last_word, None
             return command
         if readings[index]:
-            driver.localisation.take(source, readings[index], now)
-        for name in driver.silent(Standing.WRITTEN_OFF) if self.conditions.borrow else ():
+            driver.take_pose(source, readings[index], now)
+        for name in (
+            driver.team.silent(LeaseStatus.EXPIRED) if self.conditions.teammate_poses else ()
+        ):
             other = int(name)
             if readings[other] and self.link(other, index) is not None:
                 pose = readings[other].pose
                 absolute = pose_inputs(self.robots[other].drive)[0].shared
                 pose = pose if absolute else self.starts[name].compose(pose)
-                driver.see(name, pose.position, absolute)
+                driver.team.see(name, pose.position, absolute)
         if driver.scanner and self._ticks % 2 == 0 and (scan := robot.scan(self._scan(robot))):
             robot.scans.append(scan)
             if len(robot.scans) > 1:  # scans come at 10 Hz, and a period late
-                driver.scanner.take(robot.scans.popleft(), now)
+                driver.take_scan(robot.scans.popleft(), now)
         command = driver.step(self.targets[index], now)
-        self._send(index, driver.beacon(now))
+        self._send(index, driver.team.beacon(now))
         if self.time - robot.saved_at >= SAVE_PERIOD:
-            robot.disk, robot.saved_at = driver.memory(), self.time
+            robot.disk, robot.saved_at = driver.team.memory(), self.time
         return command
 
     @property

@@ -18,6 +18,9 @@ BRAKING_SHARE = 0.8
 SWERVE = 1.7
 """The largest turn to the right, in radians. Past a right angle, it backs a robot out of a jam."""
 
+_LEAST_REACTION_TIME, _REACTION_PERIODS = 0.2, 4
+_ROUNDING = 1e-9
+
 
 class Limit(NamedTuple):
     """The velocities v with v · `normal` ≤ `speed`. `normal` is a unit vector."""
@@ -30,9 +33,9 @@ Rule = Callable[[complex, complex, Obstacle, Drive], Limit]
 """From a robot's position and velocity and one obstacle, the limit that the obstacle sets."""
 
 
-def reaction(drive: Drive) -> float:
+def reaction_time(drive: Drive) -> float:
     """The time allowed for a change of course to be reported, heard and answered."""
-    return max(0.2, 4 * drive.period)
+    return max(_LEAST_REACTION_TIME, _REACTION_PERIODS * drive.period)
 
 
 def voronoi_limit(position: complex, velocity: complex, other: Obstacle, drive: Drive) -> Limit:
@@ -45,38 +48,42 @@ def voronoi_limit(position: complex, velocity: complex, other: Obstacle, drive: 
     """
     offset = other.nearest(position) - position
     distance = abs(offset)
-    gap = distance - other.slack - other.spacing
+    gap = distance - other.uncertainty - other.spacing
     braking = abs(velocity) / (2 * BRAKING_SHARE * drive.max_acceleration)
-    speed = max(gap, 0.0) / 2 / (reaction(drive) + braking)
+    speed = max(gap, 0.0) / 2 / (reaction_time(drive) + braking)
     return Limit(offset / distance if distance else 1 + 0j, speed)
 
 
 def surface_limit(normal: complex, gap: float, drive: Drive) -> Limit:
     """The limit set by something that stands still: the robot may use the whole gap to it."""
     return Limit(
-        normal, stopping_speed(gap, BRAKING_SHARE * drive.max_acceleration, reaction(drive))
+        normal, stopping_speed(gap, BRAKING_SHARE * drive.max_acceleration, reaction_time(drive))
     )
 
 
 def surface_reach(drive: Drive) -> float:
     """The gap beyond which `surface_limit` allows the top speed."""
     speed = drive.max_speed
-    return speed * reaction(drive) + drive.braking_distance(speed) / BRAKING_SHARE
+    return speed * reaction_time(drive) + drive.braking_distance(speed) / BRAKING_SHARE
 
 
 def retreat_limits(position: complex, other: Obstacle) -> list[Limit]:
-    """What else binds a robot that may already be as near to `other` as it is allowed.
+    """The further limits on a robot that may already be as near to `other` as it is allowed.
 
     It must not approach any place where the other may be, which leaves a cone that points away. If
     those places are all round it, it must stand.
     """
     offset = other.nearest(position) - position
     distance = abs(offset)
-    if other.vouched or not other.slack or distance - other.slack >= other.spacing:
+    if (
+        other.may_back_away
+        or not other.uncertainty
+        or distance - other.uncertainty >= other.spacing
+    ):
         return []
-    if distance <= other.slack:
+    if distance <= other.uncertainty:
         return [Limit(normal, 0.0) for normal in (1 + 0j, 1j, -1 + 0j, -1j)]
-    edge = cmath.rect(1.0, math.asin(other.slack / distance))
+    edge = cmath.rect(1.0, math.asin(other.uncertainty / distance))
     return [Limit(offset / distance * side, 0.0) for side in (edge, edge.conjugate())]
 
 
@@ -97,13 +104,13 @@ def nearest_allowed(wanted: complex, limits: Sequence[Limit], top_speed: float) 
         low = -high
         for earlier in limits[:count]:
             slope, room = dot(along, earlier.normal), earlier.speed - dot(foot, earlier.normal)
-            if slope > 1e-9:
+            if slope > _ROUNDING:
                 high = min(high, room / slope)
-            elif slope < -1e-9:
+            elif slope < -_ROUNDING:
                 low = max(low, room / slope)
-            elif room < -1e-9:
+            elif room < -_ROUNDING:
                 return 0j
-        if low > high + 1e-9:
+        if low > high + _ROUNDING:
             return 0j
         best = foot + along * max(low, min(high, dot(wanted, along)))
     return best
@@ -114,7 +121,7 @@ def allowed_share(velocity: complex, limits: Sequence[Limit]) -> float:
     share = 1.0
     for normal, speed in limits:
         approach = dot(velocity, normal)
-        if approach > max(speed, 1e-9):
+        if approach > max(speed, _ROUNDING):
             share = min(share, max(speed, 0.0) / approach)
     return share
 

@@ -10,21 +10,25 @@ from dagt_ros.driving.control.avoidance import Limit, allowed_share
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Command, stopping_speed
 
+_GENTLE = 0.5  # the share of its acceleration limits with which a robot plans to stop
+_SETTLING_PERIODS = 4
+_NEGLIGIBLE_SPEED = 1e-6
+
 
 def _settling_time(drive: Drive) -> float:
     """The time constant of the last approach. It stays stable when `lag` overstates the delay."""
-    return max(drive.lag, 4 * drive.period)
+    return max(drive.lag, _SETTLING_PERIODS * drive.period)
 
 
 def head_for(offset: complex, remaining: float, drive: Drive) -> complex:
     """The velocity along `offset` from which the robot can stop gently after `remaining`."""
-    speed = stopping_speed(remaining, drive.max_acceleration / 2, _settling_time(drive))
+    speed = stopping_speed(remaining, _GENTLE * drive.max_acceleration, _settling_time(drive))
     return cmath.rect(min(speed, drive.max_speed), cmath.phase(offset))
 
 
 def turn_rate(error: float, drive: Drive) -> float:
     """The rate from which the robot can stop gently after turning by `error`."""
-    rate = stopping_speed(abs(error), drive.max_turn_acceleration / 2, _settling_time(drive))
+    rate = stopping_speed(abs(error), _GENTLE * drive.max_turn_acceleration, _settling_time(drive))
     return math.copysign(min(rate, drive.max_turn_rate), error)
 
 
@@ -39,10 +43,10 @@ def to_command(
     local = velocity / facing
     if drive.model == "holonomic":
         return Command(local)
-    if abs(local) < 1e-6:
+    if abs(local) < _NEGLIGIBLE_SPEED:
         return Command()
-    sense = -1 if may_reverse and local.real < 0 else 1
-    error = cmath.phase(local * sense)
-    speed = sense * abs(local) * max(math.cos(error), 0.0) ** 2
+    sign = -1 if may_reverse and local.real < 0 else 1
+    error = cmath.phase(local * sign)
+    speed = sign * abs(local) * max(math.cos(error), 0.0) ** 2
     speed *= allowed_share(speed * facing, limits)
     return Command(complex(speed), turn_rate(error, drive))

@@ -10,11 +10,12 @@ from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.world.geometry import wrap
 
 _WINDOW = 40  # samples over which noise is averaged
-_FEWEST, _FEWEST_IF_NOISY = 2, 12  # second differences, before anything is said of the noise
+_FEWEST, _FEWEST_IF_NOISY = 2, 12  # samples that are needed before the noise counts as known
 _QUIET = 0.002  # metres or radians of noise that are too little to need knowing well
 _DOUBT = 8.0  # with n samples, the noise may be 1 + this / n times the estimate
 _SLIP = 0.15  # the share of a commanded move by which the true one may differ
 _DELAY_SHARE = 0.5  # the share of `lag` by which the true delay may differ
+_SECOND_DIFFERENCE = 6  # the variance of a second difference, over that of one sample
 _STEADY = 0.002  # metres or radians of change in the pending move, below which noise is learnt
 _GATE = 5.0  # standard deviations from the estimate, beyond which a measurement overrules it
 _FINEST = 0.1  # of the arrival tolerance: the filter never trusts its estimate more
@@ -42,14 +43,14 @@ class Noise:
         """A value that `sigma` is very unlikely to be above, however few the samples."""
         return self.sigma * (1 + _DOUBT / max(self._count, 1))
 
-    def add(self, surprise: complex | float, usable: bool) -> None:
+    def add(self, innovation: complex | float, usable: bool) -> None:
         """Take how far one measured step was from the commanded one, if that can only be noise."""
         if usable and self._last is not None:
             self._count += 1
-            sample = abs(surprise - self._last) ** 2 / (6 * self._coordinates)
+            sample = abs(innovation - self._last) ** 2 / (_SECOND_DIFFERENCE * self._coordinates)
             self._variance += (sample - self._variance) / min(self._count, _WINDOW)
             self.sigma = math.sqrt(self._variance)
-        self._last = surprise if usable else None
+        self._last = innovation if usable else None
 
 
 class PoseFilter:
@@ -98,7 +99,7 @@ class PoseFilter:
         spread = _SLIP * abs(move.position) + _DELAY_SHARE * speeding
         turn = _SLIP * abs(move.heading) + _DELAY_SHARE * swerving
         if abs(measured.position - prior.position) > _GATE * math.hypot(self.sigma + spread, noise):
-            spread = abs(measured.position - prior.position)  # it is not where we thought at all
+            spread = abs(measured.position - prior.position)  # the estimate was far off
         gain, self.sigma = _blend(max(self.sigma + spread, self._finest), self.position_noise.sigma)
         heading_gain, self._heading_sigma = _blend(
             max(self._heading_sigma + turn, self._finest / self._radius), self.heading_noise.sigma

@@ -4,56 +4,81 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from dagt_ros.driving.robot.kinematics import Pose
+from dagt_ros.driving.robot.motion_model import DELAYS
 from dagt_ros.world.geometry import dot, wrap
 
-DELAYS = (1.0, 0.5, 0.0)
-"""The shares of `lag` that are tried as the delay from a command to the pose that shows it."""
-
-_PATH_MEMORY = 0.45  # metres of confirmed travel over which an error fades by 1/e
-_TURN_MEMORY = 2.0  # for an error of heading: radians of confirmed turning, or metres of travel
-_REST_MEMORY = 0.5  # for both: seconds at rest
+_PATH_MEMORY = 0.45  # metres of confirmed travel over which an error of position fades by 1/e
+_TURN_MEMORY = 2.0  # the same for heading: radians of confirmed turning, or metres of travel
+_REST_MEMORY = 0.5  # the same for both: seconds at rest
 
 
-class Residual:
+class Residual(NamedTuple):
     """The sum of measured steps less commanded ones, for each of `DELAYS`. The least counts.
 
     It fades only with motion that the sensor confirms. So slip and drift never add up, while a pose
     that stands still, or goes the wrong way, is wrong by the whole distance.
+
+    Attributes:
+        offsets: The error of position, for each delay.
+        turns: The error of heading, for each delay.
+        distance: The least error of position.
+        angle: The least error of heading.
+        lasting_angle: The lesser of the last two angles, which one noisy heading cannot raise.
+        confirmed: The length of commanded path that the sensor has shown.
+        responsive: Whether the pose changed when the robot was last told to move.
     """
 
-    def __init__(self) -> None:
-        self.distance = self.angle = 0.0
-        self.confirmed = 0.0
-        """The length of commanded path that the sensor has shown."""
-        self.lasting_angle = 0.0
-        """The lesser of the last two angles, which one noisy heading cannot raise."""
-        self._offsets, self._turns = [0j] * len(DELAYS), [0.0] * len(DELAYS)
-        self._responsive = True
+    offsets: Sequence[complex] = (0j,) * len(DELAYS)
+    turns: Sequence[float] = (0.0,) * len(DELAYS)
+    distance: float = 0.0
+    angle: float = 0.0
+    lasting_angle: float = 0.0
+    confirmed: float = 0.0
+    responsive: bool = True
 
-    def add(self, step: complex, turn: float, facing: complex, moves: Sequence[Pose]) -> None:
-        """Take a measured step and turn, the direction faced before it, and the commanded moves."""
-        if moves[0].position or moves[0].heading:
-            self._responsive = bool(step or turn)
-        if wanted := facing * moves[0].position:
-            self.confirmed += dot(step, wanted) / abs(wanted)
-        for index, move in enumerate(moves):
+    def after_step(self, step: Pose, facing: complex, moves: Sequence[Pose]) -> Residual:
+        """The residual after one more reading.
+
+        Args:
+            step: The measured change of position and heading, in the shared frame.
+            facing: The direction that the robot faced before it.
+            moves: The commanded move for each of `DELAYS`, in the robot's frame.
+        """
+        offsets, turns = [], []
+        for move, offset, turn in zip(moves, self.offsets, self.turns, strict=True):
             wanted = facing * move.position
-            length = abs(wanted)
-            confirmed = min(max(dot(step, wanted) / length, 0.0), length) if length else 0.0
-            turned = min(abs(turn), abs(move.heading)) if turn * move.heading > 0 else 0.0
-            fade = confirmed / _PATH_MEMORY
-            self._offsets[index] = self._offsets[index] * math.exp(-fade) + step - wanted
-            self._turns[index] *= math.exp(-(confirmed + turned) / _TURN_MEMORY)
-            self._turns[index] += wrap(turn - move.heading)
-        before = self.angle
-        self.distance, self.angle = min(map(abs, self._offsets)), min(map(abs, self._turns))
-        self.lasting_angle = min(before, self.angle)
+            travelled = min(max(_along(step.position, wanted), 0.0), abs(wanted))
+            same_way = step.heading * move.heading > 0
+            turned = min(abs(step.heading), abs(move.heading)) if same_way else 0.0
+            offsets.append(offset * math.exp(-travelled / _PATH_MEMORY) + step.position - wanted)
+            turn *= math.exp(-(travelled + turned) / _TURN_MEMORY)
+            turns.append(turn + wrap(step.heading - move.heading))
+        angle = min(map(abs, turns))
+        told_to_move = moves[0] != Pose(0j)
+        return Residual(
+            offsets,
+            turns,
+            distance=min(map(abs, offsets)),
+            angle=angle,
+            lasting_angle=min(self.angle, angle),
+            confirmed=self.confirmed + _along(step.position, facing * moves[0].position),
+            responsive=step != Pose(0j) if told_to_move else self.responsive,
+        )
 
-    def rest(self, duration: float) -> None:
-        """Let the errors fade while no command is under way, unless the sensor had frozen."""
-        if self._responsive:
-            kept = math.exp(-duration / _REST_MEMORY)
-            self._offsets = [offset * kept for offset in self._offsets]
-            self._turns = [turn * kept for turn in self._turns]
+    def after_rest(self, duration: float) -> Residual:
+        """The errors fade while no command is under way, unless the sensor had frozen."""
+        if not self.responsive:
+            return self
+        kept = math.exp(-duration / _REST_MEMORY)
+        return self._replace(
+            offsets=[offset * kept for offset in self.offsets],
+            turns=[turn * kept for turn in self.turns],
+        )
+
+
+def _along(vector: complex, direction: complex) -> float:
+    """The component of `vector` along `direction`, or 0 if there is no direction."""
+    return dot(vector, direction) / abs(direction) if direction else 0.0

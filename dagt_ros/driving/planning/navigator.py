@@ -1,159 +1,115 @@
-"""Where to head next: the goal, a way round walls and parked robots, or the nearest free spot."""
+"""Chooses where a robot goes next: to its target, or to a passing place while another passes."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from dagt_ros.driving.planning.roadmap import Roadmap
-from dagt_ros.driving.planning.routes import Circle, Planner, in_the_way
-from dagt_ros.driving.robot.fleet import Member
+from dagt_ros.driving.planning.passing_places import Lane, find_passing_place, first_lane_entered
+from dagt_ros.driving.planning.replanner import Replanner, Route, yielding_helps
+from dagt_ros.driving.planning.roadmap import roadmap_of
+from dagt_ros.driving.planning.yielding import Requester, Trip
+from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.driving.traffic.obstacles import Obstacle
-from dagt_ros.world.keep_in import KeepIn
+from dagt_ros.driving.traffic.reports import YieldRequest
 
-REPLAN = 1.0
-"""Seconds for which a route is kept even if it is spoilt, unless the goal moves."""
+_LANE_MARGIN = 0.04  # metres that are kept from a requested path, beyond the spacing
+_SEARCH_PERIOD = 0.5  # the fewest seconds between two searches for a passing place
 
-_PADDING = 1 / 8  # of the radius: it shuts gaps too tight to steer through
-_SQUEEZE = 0.6  # the share of its spacing that is kept from a robot which will make way
+
+class Plan(NamedTuple):
+    """What planning hands to the controller.
+
+    Attributes:
+        route: The route to follow.
+        yielding: Whether that leads to a passing place, and not to the target.
+        request: The path that this robot asks the others to clear.
+    """
+
+    route: Route
+    yielding: bool
+    request: YieldRequest | None
 
 
 class Navigator:
-    """Keeps one robot's route.
+    """The top of `planning`. The driver calls `plan` once a period."""
 
-    Attributes:
-        reaches: Whether the route ends at the goal.
-        walled_out: Whether it would, if the robots that can make way did.
-        keep_in: The robot's bounds if the route stays inside them, and else no bounds.
-    """
+    def __init__(self, row: int, fleet: Fleet) -> None:
+        member = self._member = fleet.members[row]
+        roadmap = self._roadmap = roadmap_of(fleet.room, member.drive.standoff)
+        self._to_target = Replanner(member, roadmap)
+        self._to_passing_place = Replanner(member, roadmap)
+        self._requester = Requester(row, len(fleet.members), member.drive, roadmap)
+        self._passing_place: complex | None = None
+        self._searched_at = -math.inf
 
-    def __init__(self, member: Member, roadmap: Roadmap) -> None:
-        self._drive, self._roadmap, self._bounds = member.drive, roadmap, member.keep_in
-        self.reaches, self.walled_out, self.keep_in = True, False, member.keep_in
-        self._route: list[complex] = []
-        self._planned = -math.inf
-        self._goal, self._pushing = complex(math.inf), False
-        self._circles: list[Circle] = []
-        self._helpers: list[int] = []
+    def pause(self) -> None:
+        """Note that the robot stands for some other reason, and so asks for nothing."""
+        self._requester.withdraw()
 
-    def route(
+    def plan(self, here: complex, target: complex, others: Sequence[Obstacle], now: float) -> Plan:
+        """The route to the target, or out of the way of those who come first."""
+        requester = self._requester
+        stronger = requester.stronger_requests(others)
+        asks_for_itself = requester.request is not None and not requester.request.depth
+        asked = self._asked(others, stronger, target) if asks_for_itself else []
+        route = self._to_target.route(here, target, others, now, asked)
+        if abs(target - here) <= self._member.drive.arrival_tolerance:
+            requester.note_arrival()
+
+        lanes = [Lane(o.request.path, o.spacing + _LANE_MARGIN) for o in stronger if o.request]
+        entered = first_lane_entered(here, route.waypoints, lanes)
+        if entered is None:
+            if self._passing_place is not None:
+                self._passing_place = None
+                requester.withdraw()
+            trip = Trip(here, target, route, self._can_help(others, target))
+        else:
+            if asks_for_itself:
+                requester.withdraw()
+            trip = self._leave_lanes(here, lanes, others, stronger, now)
+            trip = trip._replace(yields_to=stronger[entered].request)
+        has_given_up = requester.update(trip, now)
+        if has_given_up:
+            self._passing_place = None
+        return Plan(trip.route, entered is not None, requester.request)
+
+    def _leave_lanes(
         self,
-        position: complex,
-        goal: complex,
+        here: complex,
+        lanes: Sequence[Lane],
         others: Sequence[Obstacle],
+        stronger: Sequence[Obstacle],
         now: float,
-        pushed: Collection[int] = (),
-    ) -> list[complex]:
-        """The waypoints that remain. The robots whose rows are in `pushed` will make way."""
-        circles = self._circles_of(goal, [other for other in others if other.row not in pushed])
-        avoided = circles + self._squeezed(others, pushed, goal)
-        if not in_the_way(position, goal, avoided) and self._roadmap.sees(position, goal):
-            self._route, self._goal = [goal], complex(math.inf)
-            self.reaches, self.walled_out, self.keep_in = True, False, self._bounds
-            return self._route
-        moved = abs(goal - self._goal) > self._drive.radius or bool(pushed) != self._pushing
-        helpers = [other.row for other in others if can_make_way(other, goal)]
-        if moved or (
-            now - self._planned >= REPLAN
-            and (helpers != self._helpers or self._is_stale(position, goal, circles))
-        ):
-            self._plan(position, goal, others, circles, pushed)
-            self._planned, self._goal, self._circles = now, goal, circles
-            self._pushing, self._helpers = bool(pushed), helpers
-        route = self._route
-        if self.reaches:
-            route[-1] = goal
-        while len(route) > 1 and (
-            abs(route[0] - position) < self._drive.radius / 8
-            or (
-                not in_the_way(position, route[1], avoided)
-                and self._roadmap.sees(position, route[1])
-            )
-        ):
-            del route[0]
-        return route
+    ) -> Trip:
+        place = self._passing_place
+        may_search = now - self._searched_at >= _SEARCH_PERIOD
+        if place is None or (may_search and _is_taken(place, lanes, others)):
+            found = find_passing_place(self._member, self._roadmap, here, lanes, others)
+            place, self._searched_at = here if found is None else found, now
+        self._passing_place = place
+        # The robot waits there only for a while, so the others' targets do not matter.
+        others = [other._replace(right_of_way=False, arrived=True) for other in others]
+        asked = self._asked(others, stronger, place) if self._requester.request else []
+        route = self._to_passing_place.route(here, place, others, now, asked)
+        return Trip(here, place, route, self._can_help(others, place))
 
-    def _is_stale(self, position: complex, goal: complex, circles: list[Circle]) -> bool:
-        near = self._drive.clearance / 2
-        changed = len(circles) != len(self._circles) or any(
-            abs(new.center - old.center) + abs(new.radius - old.radius) > near
-            for new, old in zip(circles, self._circles, strict=True)
-        )
-        first = self._route[0]
-        spoilt = in_the_way(position, first, circles) or not self._roadmap.sees(position, first)
-        return changed or bool(spoilt) or abs(goal - self._goal) > near
+    def _can_help(self, others: Sequence[Obstacle], goal: complex) -> list[Obstacle]:
+        """The teammates that would help by yielding. To reach a passing place, any that can."""
+        if self._passing_place is not None:
+            return [other for other in others if other.target is not None]
+        return [other for other in others if yielding_helps(other, goal)]
 
-    def _plan(
-        self,
-        position: complex,
-        goal: complex,
-        others: Sequence[Obstacle],
-        circles: list[Circle],
-        pushed: Collection[int],
-    ) -> None:
-        """Try the choices from the best down, until one reaches as far as the walls allow."""
-        drive = self._drive
-        end = self._roadmap.nearest_reachable(position, goal)
-        # Never wait on another robot's target, or two robots might each wait for the other.
-        # Where the two targets overlap, the robot with right of way keeps its claim.
-        keep_clear = [
-            Circle(other.target, other.spacing + drive.radius / 4)
-            for other in others
-            if other.target is not None
-            and not other.arrived
-            and (other.right_of_way or abs(other.target - goal) >= other.spacing)
-        ]
-        inside = self._bounds.sides and self._bounds.holds(np.array([position, end])).all()
-        planners = [
-            Planner(self._roadmap, drive.radius * _PADDING, keep_in)
-            for keep_in in ([self._bounds, KeepIn()] if inside else [KeepIn()])
-        ]
-        squeezed = self._squeezed(others, pushed, end)
-        firm = self._circles_of(end, [other for other in others if not can_make_way(other, end)])
-        self.reaches = self.walled_out = False
-        for planner in planners:
-            self.keep_in = planner.keep_in
-            for choice in [circles + squeezed] * bool(squeezed) + [circles]:
-                self._route = planner.plan(position, end, choice, keep_clear)
-                if self._route[-1] == end:
-                    self.reaches = abs(end - goal) <= drive.arrival_tolerance / 2
-                    return
-            if len(firm) < len(circles) and planner.plan(position, end, firm)[-1] == end:
-                self.walled_out = True
-                return
-
-    def _squeezed(
-        self, others: Sequence[Obstacle], pushed: Collection[int], goal: complex
-    ) -> list[Circle]:
-        """Smaller circles for the robots that will make way, so that a route goes between them."""
-        circles = (
-            Circle(other.position, _SQUEEZE * other.spacing)
-            for other in others
-            if other.row in pushed and not other.driving
-        )
-        return [circle for circle in circles if not circle.holds(goal)]
-
-    def _circles_of(self, goal: complex, others: Sequence[Obstacle]) -> list[Circle]:
-        """Parked robots, and the targets too near our goal of robots with right of way."""
-        places = [(*other.disc, other.spacing) for other in others if not other.driving]
-        places += [
-            (other.target, 0.0, other.spacing)
-            for other in others
-            if other.right_of_way
-            and other.target is not None
-            and abs(other.target - goal) < other.spacing
-        ]
-        circles = []
-        for center, slack, spacing in places:
-            least, distance = spacing + slack, abs(center - goal)
-            radius = least + self._drive.radius * _PADDING  # which never covers a free goal
-            free = distance > least - self._drive.arrival_tolerance / 4
-            circles.append(Circle(center, min(radius, distance) if free else radius))
-        return circles
+    def _asked(
+        self, others: Sequence[Obstacle], stronger: Sequence[Obstacle], goal: complex
+    ) -> list[int]:
+        """The rows of the teammates that will yield to our request."""
+        return [other.row for other in self._can_help(others, goal) if other not in stronger]
 
 
-def can_make_way(other: Obstacle, goal: complex) -> bool:
-    """Whether asking `other` to move can help. One whose target overlaps `goal` would come back."""
-    return other.target is not None and abs(other.target - goal) >= other.spacing - 1e-9
+def _is_taken(place: complex, lanes: Sequence[Lane], others: Sequence[Obstacle]) -> bool:
+    parked = (other for other in others if not other.driving)
+    return any(lane.holds(place) for lane in lanes) or any(
+        abs(other.position - place) < other.spacing for other in parked
+    )

@@ -1,4 +1,4 @@
-"""Where a robot can wait while others pass."""
+"""Passing places: where a robot can wait while others pass."""
 
 from __future__ import annotations
 
@@ -9,42 +9,60 @@ from typing import NamedTuple
 import numpy as np
 
 from dagt_ros.driving.planning.roadmap import Roadmap
-from dagt_ros.driving.planning.routes import Circle, in_the_way
+from dagt_ros.driving.planning.routes import Circle, first_part, in_the_way
 from dagt_ros.driving.robot.fleet import Member
 from dagt_ros.driving.traffic.obstacles import Obstacle
 from dagt_ros.world.geometry import nearest_on_segment
 
-_EXTRA = 0.08  # metres that a refuge has to spare, so that it stays good while the way wavers
+_LOOK_AHEAD = 0.9  # metres of its own route that a robot keeps out of a lane
+_SAMPLES = (1 / 3, 2 / 3, 1)  # where each leg of that is tested
+
+# Metres that a passing place has to spare, so that it stays good while the others shift a little.
+_LANE_SPARE, _ROBOT_SPARE = 0.08, 0.04
+
 _RINGS = (0.5, 1, 1.6, 2.4, 3.5, 5, 7)  # distances that are tried, in radii of the robot
-_AROUND = np.exp(2j * np.pi * np.arange(16) / 16)
-_PATTERN = np.concatenate([[0], np.outer(_RINGS, _AROUND).ravel()])
-_STRIDE = 3.0  # radii between the places on a way from which a refuge is looked for
-_BARRED, _OUT_OF_BOUNDS = 1.5, 3.0  # metres of driving that each drawback is worth
-_WALL_CHECKS = 48  # of the best places about each station
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
+_PATTERN = np.concatenate([[0], np.outer(_RINGS, _DIRECTIONS).ravel()])
+_STRIDE = 3.0  # radii between the points of a lane that are searched around
+_WALL_CHECKS = 48  # the nearest candidates round each point, which are tested against the walls
+
+# Metres of driving that each drawback is worth.
+_ROBOT_IN_THE_WAY, _OUT_OF_BOUNDS = 1.5, 3.0
 
 
 class Lane(NamedTuple):
-    """A way that is asked for, and the distance to keep from it."""
+    """A path that a robot has asked to have cleared, and the distance to keep from it."""
 
-    way: Sequence[complex]
+    path: Sequence[complex]
     width: float
 
     def holds(self, point: complex) -> bool:
         """Whether a robot at `point` is in the lane."""
         return any(
             abs(nearest_on_segment(point, start, end - start) - point) < self.width
-            for start, end in pairwise(self.way)
+            for start, end in pairwise(self.path)
         )
 
     def distances(self, points: np.ndarray) -> np.ndarray:
-        """How far each point is from the way."""
-        way = np.array(self.way)
-        offsets, spans = points[:, None] - way[:-1], np.diff(way)
+        """How far each point is from the path."""
+        path = np.array(self.path)
+        offsets, spans = points[:, None] - path[:-1], np.diff(path)
         along = (offsets * spans.conj()).real / np.maximum(np.abs(spans) ** 2, 1e-12)
         return np.abs(offsets - spans * along.clip(0, 1)).min(axis=1)
 
 
-def find_refuge(
+def first_lane_entered(
+    here: complex, route: Sequence[complex], lanes: Sequence[Lane]
+) -> int | None:
+    """The index of the first lane that a robot is in, or is about to enter."""
+    if not lanes:
+        return None
+    legs = pairwise(first_part(here, route, _LOOK_AHEAD))
+    points = [here] + [start + (end - start) * share for start, end in legs for share in _SAMPLES]
+    return next((k for k, lane in enumerate(lanes) if any(map(lane.holds, points))), None)
+
+
+def find_passing_place(
     member: Member,
     roadmap: Roadmap,
     here: complex,
@@ -53,50 +71,68 @@ def find_refuge(
 ) -> complex | None:
     """The nearest free place outside all the lanes, or None if there is none near.
 
-    A robot in a passage has none beside it. So places are also tried about stations along the lane
-    that it stands in, as it backs away from the robot that asks.
+    Failing that, it is one outside the first lane, which others may clear if they are asked.
     """
+    place = _nearest_place(member, roadmap, here, lanes, others)
+    if place is None:
+        fixed = [other for other in others if other.target is None or other.request]
+        place = _nearest_place(member, roadmap, here, lanes[:1], fixed)
+    return place
+
+
+def _nearest_place(
+    member: Member,
+    roadmap: Roadmap,
+    here: complex,
+    lanes: Sequence[Lane],
+    others: Sequence[Obstacle],
+) -> complex | None:
     radius = member.drive.radius
-    centers = np.array([other.position + other.run for other in others])
-    spacings = np.array([other.spacing + other.slack for other in others])
-    circles = [Circle(other.position, other.touch) for other in others]
+    centers = np.array([other.position + other.path for other in others])
+    spacings = np.array([other.spacing + other.uncertainty for other in others])
+    bodies = [Circle(other.position, other.contact) for other in others]
     best, least = None, np.inf
-    for station, driven in _stations(roadmap.eased(here), lanes, _STRIDE * radius):
+    for origin, driven in _search_origins(roadmap.eased(here), lanes, _STRIDE * radius):
         if driven >= least:
             break
-        points = station + radius * _PATTERN
-        free = (np.abs(points[:, None] - centers) >= spacings + _EXTRA / 2).all(axis=1)
+        points = origin + radius * _PATTERN
+        free = (np.abs(points[:, None] - centers) >= spacings + _ROBOT_SPARE).all(axis=1)
         for lane in lanes:
-            free &= lane.distances(points) >= lane.width + _EXTRA
+            free &= lane.distances(points) >= lane.width + _LANE_SPARE
         points = points[free][:_WALL_CHECKS]
-        points = points[roadmap.are_clear(np.full(len(points), station), points)]
-        costs = driven + np.abs(points - station) + _OUT_OF_BOUNDS * ~member.keep_in.holds(points)
-        for cost, point in sorted(
-            zip(costs.tolist(), points.tolist(), strict=True), key=lambda pair: pair[0]
-        ):
-            if cost >= least:
+        points = points[roadmap.are_clear(np.full(len(points), origin), points)]
+        outside = ~member.keep_in.holds(points)
+        costs = driven + np.abs(points - origin) + np.where(outside, _OUT_OF_BOUNDS, 0.0)
+        for row in np.argsort(costs, kind="stable"):
+            if costs[row] >= least:
                 break
-            cost += _BARRED * len(in_the_way(station, point, circles))
+            point = complex(points[row])
+            cost = costs[row] + _ROBOT_IN_THE_WAY * len(in_the_way(origin, point, bodies))
             if cost < least:
                 best, least = point, cost
     return best
 
 
-def _stations(here: complex, lanes: Sequence[Lane], stride: float) -> list[tuple[complex, float]]:
-    """`here`, and places on the first lane that holds it, from there on, with the way to each."""
-    stations = [(here, 0.0)]
+def _search_origins(
+    here: complex, lanes: Sequence[Lane], stride: float
+) -> list[tuple[complex, float]]:
+    """The points to search around, each with the distance to drive there.
+
+    A robot in a passage has no place beside it. So after `here` come points along the lane that it
+    stands in, as it backs away from the robot that asks.
+    """
+    origins = [(here, 0.0)]
     lane = next((lane for lane in lanes if lane.holds(here)), None)
     if lane is None:
-        return stations
-    legs = list(pairwise(lane.way))
-    feet = [nearest_on_segment(here, start, end - start) for start, end in legs]
-    first = min(range(len(legs)), key=lambda leg: abs(feet[leg] - here))
-    place, driven = feet[first], abs(feet[first] - here)
+        return origins
+    legs = list(pairwise(lane.path))
+    nearest = [nearest_on_segment(here, start, end - start) for start, end in legs]
+    first = min(range(len(legs)), key=lambda leg: abs(nearest[leg] - here))
+    start, driven = nearest[first], abs(nearest[first] - here)
     for _, end in legs[first:]:
-        steps = 1 + int(abs(end - place) / stride)
+        leg = end - start
+        steps = 1 + int(abs(leg) / stride)
         for step in range(1, steps + 1):
-            stations.append(
-                (place + (end - place) * step / steps, driven + abs(end - place) * step / steps)
-            )
-        place, driven = stations[-1]
-    return stations
+            origins.append((start + leg * step / steps, driven + abs(leg) * step / steps))
+        start, driven = origins[-1]
+    return origins

@@ -10,6 +10,12 @@ from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import STILL, Command, Pose
 from dagt_ros.world.geometry import shorten
 
+DELAYS = (1.0, 0.5, 0.0)
+"""The shares of `lag` that are tried as the delay from a command to the reading that shows it."""
+
+DELAY_ERROR = 0.25
+"""The share of `lag` by which the true delay can differ from the nearest of those."""
+
 _LONGEST_GAP = 10.0
 """Seconds after which any base has timed out and stopped, so that more need not be replayed."""
 
@@ -58,6 +64,10 @@ class MotionModel:
             self._step_to(now if is_last else self._time + drive.period)
         while len(arcs) > 1 and arcs[1].began <= now - drive.lag:
             arcs.popleft()
+
+    def delayed_poses(self) -> list[Pose]:
+        """The pose that a sensor shows now, for each of `DELAYS`: the oldest comes first."""
+        return [self.earlier(share * self._drive.lag) for share in DELAYS]
 
     def earlier(self, delay: float) -> Pose:
         """The pose `delay` before the last `advance`. The delay is at most `Drive.lag`."""

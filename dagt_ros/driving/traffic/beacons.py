@@ -13,35 +13,35 @@ from typing import NamedTuple, TypeVar
 
 from dagt_ros.core.messages import LARGEST_WHOLE, Floats, Malformed, check_version
 from dagt_ros.driving.robot.kinematics import Pose
-from dagt_ros.driving.traffic.last_known import Sighting
-from dagt_ros.driving.traffic.reports import DriverReport, DriverState, PoseFault, Request
+from dagt_ros.driving.traffic.last_known import Region
+from dagt_ros.driving.traffic.reports import DriverReport, DriverState, PoseFault, YieldRequest
 from dagt_ros.world.geometry import plausible
 
 VERSION = 1
 REVISION = 3
 """Of the part after the report. The first release sent the report alone."""
 
-_REPORT, _HEADER, _ECHO, _SIGHTING = 15, 27, 5, 9  # numbers in each part
+_REPORT, _HEADER, _ACKNOWLEDGEMENT, _REGION = 15, 27, 5, 9  # numbers in each part
 MOST_WAYPOINTS = 16
 
 Choice = TypeVar("Choice", bound=IntEnum)
 
 
-class Standing(IntEnum):
-    """Whether a driver grants a teammate's claims. The numbers go on the wire."""
+class LeaseStatus(IntEnum):
+    """Whether a driver grants a teammate's leases. The numbers go on the wire."""
 
     GRANTED = 0
-    SUSPENDED = 1  # no longer, but an earlier grant may still be in use
-    WRITTEN_OFF = 2  # every grant has run out
+    SUSPENDED = 1  # no longer, but an earlier lease may still be in use
+    EXPIRED = 2  # every lease has run out
 
 
-class Echo(NamedTuple):
+class Acknowledgement(NamedTuple):
     """The newest beacon heard from a teammate, and the seconds for which it has been `held`."""
 
     incarnation: int
     stamp: float
     held: float
-    standing: Standing
+    status: LeaseStatus
 
 
 class Beacon(NamedTuple):
@@ -53,10 +53,10 @@ class Beacon(NamedTuple):
         report: Its robot's state and place.
         team: The `team_id` of its scenario, or 0 from a release that has none.
         stamp: Seconds since it started, which rise with every beacon.
-        ticket: What a resume must cancel to release this driver; see `StopLatch`.
-        echoes: One for each robot of the scenario, in order. Its own means nothing.
-        lost: The rows of the teammates that it has no two-way contact with.
-        sightings: Where it knows those teammates to be that cannot say so themselves.
+        token: What a resume must cancel to release this driver; see `StopLatch`.
+        acknowledgements: One for each robot of the scenario, in order. Its own means nothing.
+        lost: The rows of the teammates that it has no two-path contact with.
+        regions: The last known regions of the teammates that do not report for themselves.
     """
 
     robot: int
@@ -64,10 +64,10 @@ class Beacon(NamedTuple):
     report: DriverReport
     team: int = 0
     stamp: float = 0.0
-    ticket: int = 0
-    echoes: Sequence[Echo] = ()
+    token: int = 0
+    acknowledgements: Sequence[Acknowledgement] = ()
     lost: frozenset[int] = frozenset()
-    sightings: Sequence[Sighting] = ()
+    regions: Sequence[Region] = ()
 
 
 class OtherRelease(Malformed):
@@ -90,17 +90,24 @@ def encode_beacon(beacon: Beacon) -> list[float]:
     position, heading = report.pose or Pose(0j)
     data: list[float] = [VERSION, beacon.robot, beacon.incarnation, report.state]
     data += [report.pose is not None, report.target is not None, heading]
-    for vector in (position, report.ahead, report.velocity, report.target or 0j):
+    for vector in (position, report.predicted, report.velocity, report.target or 0j):
         data += [vector.real, vector.imag]
-    data += [REVISION, beacon.team, beacon.ticket, len(beacon.echoes), report.located, report.fault]
-    data += [beacon.stamp, report.slack, report.claim]
-    priority, depth, way = report.request or (0, 0, ())
-    data += [priority, depth, len(way)]
-    for row, echo in enumerate(beacon.echoes):
-        data += [*echo, row in beacon.lost]
-    for point in way:
+    data += [
+        REVISION,
+        beacon.team,
+        beacon.token,
+        len(beacon.acknowledgements),
+        report.located,
+        report.fault,
+    ]
+    data += [beacon.stamp, report.uncertainty, report.lease]
+    priority, depth, path = report.request or (0, 0, ())
+    data += [priority, depth, len(path)]
+    for row, entry in enumerate(beacon.acknowledgements):
+        data += [*entry, row in beacon.lost]
+    for point in path:
         data += [point.real, point.imag]
-    return list(map(float, data)) + encode_sightings(beacon.sightings)
+    return list(map(float, data)) + encode_regions(beacon.regions)
 
 
 def decode_beacon(data: Floats) -> Beacon:
@@ -115,68 +122,74 @@ def decode_beacon(data: Floats) -> Beacon:
         raise Malformed(f"{len(data)} numbers are too few")
     robot, incarnation = _whole(data[1:3])
     _require_plausible(data[6:_REPORT])
-    position, ahead, velocity, target = map(complex, data[7:_REPORT:2], data[8:_REPORT:2])
+    position, predicted, velocity, target = map(complex, data[7:_REPORT:2], data[8:_REPORT:2])
     pose = Pose(position, data[6]) if _flag(data[4]) else None
     state = _choice(DriverState, data[3])
-    report = DriverReport(state, pose, ahead, velocity, target if _flag(data[5]) else None)
+    report = DriverReport(state, pose, predicted, velocity, target if _flag(data[5]) else None)
     if len(data) == _REPORT:
         return Beacon(robot, incarnation, report)
 
-    team, ticket, robots = _whole(data[16:19])
-    stamp, slack, claim = _lengths(data[21:24])
+    team, token, robots = _whole(data[16:19])
+    stamp, uncertainty, lease = _lengths(data[21:24])
     priority, depth, points = _whole(data[24:_HEADER])
     located, fault = _flag(data[19]), _choice(PoseFault, data[20])
-    end = _HEADER + _ECHO * robots
+    end = _HEADER + _ACKNOWLEDGEMENT * robots
     rest = end + 2 * points
     if rest > len(data) or points == 1 or points > MOST_WAYPOINTS or (located and pose is None):
         raise Malformed(f"{len(data)} numbers do not fit its header")
     _require_plausible(data[end:rest])
-    way = tuple(map(complex, data[end:rest:2], data[end + 1 : rest : 2]))
-    request = Request(priority, depth, way) if way else None
-    lives, stamps, held, standings, lost = (data[_HEADER + k : end : _ECHO] for k in range(_ECHO))
-    echoes = map(
-        Echo,
-        _whole(lives),
+    path = tuple(map(complex, data[end:rest:2], data[end + 1 : rest : 2]))
+    request = YieldRequest(priority, depth, path) if path else None
+    incarnations, stamps, held, statuses, lost = (
+        data[_HEADER + k : end : _ACKNOWLEDGEMENT] for k in range(_ACKNOWLEDGEMENT)
+    )
+    acknowledgements = map(
+        Acknowledgement,
+        _whole(incarnations),
         _lengths(stamps),
         _lengths(held),
-        (_choice(Standing, v) for v in standings),
+        (_choice(LeaseStatus, v) for v in statuses),
     )
     return Beacon(
         robot,
         incarnation,
-        report._replace(located=located, slack=slack, claim=claim, fault=fault, request=request),
+        report._replace(
+            located=located, uncertainty=uncertainty, lease=lease, fault=fault, request=request
+        ),
         team,
         stamp,
-        ticket,
-        tuple(echoes),
+        token,
+        tuple(acknowledgements),
         frozenset(row for row, value in enumerate(lost) if _flag(value)),
-        decode_sightings(data[rest:], robots),
+        decode_regions(data[rest:], robots),
     )
 
 
-def encode_sightings(sightings: Sequence[Sighting]) -> list[float]:
-    """Sightings as numbers, for a beacon or a file."""
+def encode_regions(regions: Sequence[Region]) -> list[float]:
+    """Regions as numbers, for a beacon or a file."""
     return [
         float(value)
-        for robot, life, stamp, (place, heading), *rest in sightings
-        for value in (robot, life, stamp, place.real, place.imag, heading, *rest)
+        for robot, incarnation, stamp, (place, heading), *rest in regions
+        for value in (robot, incarnation, stamp, place.real, place.imag, heading, *rest)
     ]
 
 
-def decode_sightings(data: Floats, robots: int) -> tuple[Sighting, ...]:
-    """The sightings in `data`, of a team of this size, or `Malformed`."""
-    if len(data) % _SIGHTING:
-        raise Malformed(f"{len(data)} numbers are not whole sightings")
+def decode_regions(data: Floats, robots: int) -> tuple[Region, ...]:
+    """The regions in `data`, of a team of this size, or `Malformed`."""
+    if len(data) % _REGION:
+        raise Malformed(f"{len(data)} numbers are not whole regions")
     found = []
-    for first in range(0, len(data), _SIGHTING):
-        robot, life = _whole(data[first : first + 2])
-        stamp, x, y, heading, radius, doubtful, recalled = data[first + 2 : first + _SIGHTING]
+    for first in range(0, len(data), _REGION):
+        robot, incarnation = _whole(data[first : first + 2])
+        stamp, x, y, heading, radius, pose_failed, from_file = data[first + 2 : first + _REGION]
         _require_plausible((x, y, heading))
         _lengths((stamp, radius))
         if robot >= robots:
-            raise Malformed("it has a sighting of a robot that is not in the team")
+            raise Malformed("it has a region of a robot that is not in the team")
         place = Pose(complex(x, y), heading)
-        found.append(Sighting(robot, life, stamp, place, radius, _flag(doubtful), _flag(recalled)))
+        found.append(
+            Region(robot, incarnation, stamp, place, radius, _flag(pose_failed), _flag(from_file))
+        )
     return tuple(found)
 
 
@@ -186,7 +199,7 @@ def encode_halt(stops: Collection[int], resumed: Collection[int]) -> list[float]
 
 
 def decode_halt(data: Floats) -> tuple[list[int], list[int]]:
-    """The tickets of the stops that stand and of those that were resumed, or `Malformed`."""
+    """The tokens of the stops that stand and of those that were resumed, or `Malformed`."""
     check_version(data, VERSION)
     numbers = _whole(data[1:])
     if not numbers or numbers[0] >= len(numbers):

@@ -1,4 +1,4 @@
-"""Where robots that cannot say so themselves were last known to be."""
+"""Last known regions: where the robots that cannot report for themselves may be."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from dagt_ros.driving.traffic.reports import DriverReport
 _KEPT = 8  # incarnations for each robot
 
 
-class Sighting(NamedTuple):
-    """A disc that holds a robot's centre until it is granted more.
+class Region(NamedTuple):
+    """A disc that holds a robot's centre until it is granted another lease.
 
     Attributes:
         robot: Its row in the scenario.
@@ -20,8 +20,8 @@ class Sighting(NamedTuple):
         stamp: That beacon's stamp.
         pose: The middle of the disc, and the robot's heading.
         radius: The disc's radius.
-        doubtful: Whether its driver no longer believed its sensor.
-        recalled: Whether this was read from a file, and so may be of an earlier run.
+        pose_failed: Whether its pose had failed a check.
+        from_file: Whether this was read from a file, and so may be of an earlier run.
     """
 
     robot: int
@@ -29,42 +29,46 @@ class Sighting(NamedTuple):
     stamp: float
     pose: Pose
     radius: float
-    doubtful: bool = False
-    recalled: bool = False
+    pose_failed: bool = False
+    from_file: bool = False
 
 
-def sighting_of(robot: int, incarnation: int, stamp: float, report: DriverReport) -> Sighting:
+def region_of(robot: int, incarnation: int, stamp: float, report: DriverReport) -> Region:
     """All that a located robot can reach, going by this report."""
     assert report.pose is not None
-    radius = report.slack + max(report.claim, abs(report.ahead - report.pose.position))
-    place = Pose(report.ahead, report.pose.heading)
-    return Sighting(robot, incarnation, stamp, place, radius, bool(report.fault))
+    radius = report.uncertainty + max(report.lease, abs(report.predicted - report.pose.position))
+    center = Pose(report.predicted, report.pose.heading)
+    return Region(robot, incarnation, stamp, center, radius, bool(report.fault))
 
 
-class Sightings:
-    """The newest sighting of each life of each robot. Lives cannot be ordered, so all count."""
+class LastKnownRegions:
+    """The newest region from each incarnation of each robot's driver.
+
+    Incarnations cannot be put in order, so the regions of all of them count.
+    """
 
     def __init__(self) -> None:
-        self._kept: dict[int, dict[int, Sighting]] = {}
+        self._regions: dict[int, dict[int, Region]] = {}
 
-    def add(self, sightings: Iterable[Sighting]) -> None:
-        """Take in what is newer, or as new and more exact."""
-        for new in sightings:
-            lives = self._kept.setdefault(new.robot, {})
-            old = lives.get(new.incarnation)
-            if old is None or _worth(new) > _worth(old):
-                lives[new.incarnation] = new
-            if len(lives) > _KEPT:
-                del lives[next(iter(lives))]
+    def add(self, regions: Iterable[Region]) -> None:
+        """Keep those that are newer than what is known, or as new and more exact."""
+        for new in regions:
+            by_incarnation = self._regions.setdefault(new.robot, {})
+            old = by_incarnation.get(new.incarnation)
+            if old is None or _rank(new) > _rank(old):
+                by_incarnation[new.incarnation] = new
+            if len(by_incarnation) > _KEPT:
+                oldest = next(iter(by_incarnation))
+                del by_incarnation[oldest]
 
-    def of(self, robot: int) -> list[Sighting]:
-        """Every place where this robot may be."""
-        return list(self._kept.get(robot, {}).values())
+    def of(self, robot: int) -> list[Region]:
+        """Every region in which this robot may be."""
+        return list(self._regions.get(robot, {}).values())
 
     def forget(self, robot: int) -> None:
-        """Drop the sightings of a robot that speaks for itself again."""
-        self._kept.pop(robot, None)
+        """Drop the regions of a robot that reports for itself again."""
+        self._regions.pop(robot, None)
 
 
-def _worth(sighting: Sighting) -> tuple[float, bool, float]:
-    return sighting.stamp, not sighting.recalled, -sighting.radius
+def _rank(region: Region) -> tuple[float, bool, float]:
+    return region.stamp, not region.from_file, -region.radius

@@ -34,7 +34,7 @@ class DriverState(IntEnum):
 
 
 class PoseFault(IntEnum):
-    """Why a pose is not believed. The numbers go on the wire."""
+    """Why a pose is not trusted. The numbers go on the wire."""
 
     NONE = 0
     FROZEN = 1
@@ -49,15 +49,15 @@ class PoseFault(IntEnum):
     LOST_BEFORE = 10
 
 
-class Request(NamedTuple):
-    """A way that a robot asks the others to clear. The lowest `priority`, then `depth`, goes first.
+class YieldRequest(NamedTuple):
+    """A path that a robot asks the others to clear. The lowest `priority`, then `depth`, is first.
 
-    A robot that must ask in turn, to clear that way, keeps the priority and adds one to the depth.
+    A robot that must ask in turn, to clear that path, keeps the priority and adds one to the depth.
     """
 
     priority: int
     depth: int
-    way: tuple[complex, ...]
+    path: tuple[complex, ...]
 
 
 class DriverReport(NamedTuple):
@@ -65,24 +65,24 @@ class DriverReport(NamedTuple):
 
     Attributes:
         state: What its driver is doing.
-        pose: The last pose that was believed, or None if there has been none.
-        ahead: Where the commands already sent will take the robot.
+        pose: The last pose that was trusted, or None if there has been none.
+        predicted: Where the commands already sent will take the robot.
         velocity: Its velocity there.
         target: Where it is going.
         located: Whether `pose` has passed the checks of a first pose, so teammates can go by it.
-        slack: How far the robot may really be from these positions.
-        claim: The length of path that it may drive beyond `ahead` before it is granted more.
-        fault: Why its sensor's newer poses are not believed.
-        request: The way that it asks to have cleared.
+        uncertainty: How far the robot may really be from these positions.
+        lease: The length of path that it asks to drive beyond `predicted`.
+        fault: Why its sensor's newer poses are not trusted.
+        request: The path that it asks to have cleared.
     """
 
     state: DriverState
     pose: Pose | None = None
-    ahead: complex = 0j
+    predicted: complex = 0j
     velocity: complex = 0j
     target: complex | None = None
     located: bool = False
-    slack: float = 0.0
-    claim: float = 0.0
+    uncertainty: float = 0.0
+    lease: float = 0.0
     fault: PoseFault = PoseFault.NONE
-    request: Request | None = None
+    request: YieldRequest | None = None

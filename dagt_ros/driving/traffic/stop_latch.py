@@ -11,15 +11,15 @@ REMEMBERED = 2048
 class StopLatch:
     """An observed-remove set of stops.
 
-    Each stop has a ticket of its own, and a resume cancels only the tickets that it has seen. So
-    copies agree in whatever order they are merged, and a stop that crosses a resume wins. Each
-    driver has a ticket too, and finds it among the cancelled ones when a resume is meant for it.
+    Each stop has a random token, and a resume cancels only the tokens that it has seen. So copies
+    agree in whatever order they are merged, and a stop that crosses a resume wins. Each driver has
+    a token too, and finds it among the cancelled ones when a resume is meant for it.
     """
 
     def __init__(self) -> None:
         self.stops: set[int] = set()
         self.resumed: dict[int, None] = {}
-        """Cancelled tickets, oldest first."""
+        """Cancelled tokens, oldest first."""
 
     @property
     def stopped(self) -> bool:
@@ -27,18 +27,18 @@ class StopLatch:
         return bool(self.stops)
 
     def merge(self, stops: Iterable[int], resumed: Iterable[int]) -> bool:
-        """Take in new tickets, or another copy, and say whether that was news."""
+        """Take in new tokens, or another copy, and say whether anything changed."""
         before = self.stops
-        new = [ticket for ticket in dict.fromkeys(resumed) if ticket not in self.resumed]
+        new = [token for token in dict.fromkeys(resumed) if token not in self.resumed]
         self.resumed.update(dict.fromkeys(new))
         self.stops = before.union(stops) - self.resumed.keys()
         self.resumed = dict.fromkeys(list(self.resumed)[-REMEMBERED:])
         return bool(new) or self.stops != before
 
     def recent(self) -> list[int]:
-        """The cancelled tickets to pass on: too few for any copy to have forgotten one of them."""
+        """The cancelled tokens to pass on: too few for any copy to have forgotten one of them."""
         return list(self.resumed)[-REMEMBERED // 2 :]
 
-    def resume(self, tickets: Iterable[int] = ()) -> None:
-        """Cancel every stop that is known here, and these drivers' tickets."""
-        self.merge((), [*sorted(self.stops), *tickets])
+    def resume(self, tokens: Iterable[int] = ()) -> None:
+        """Cancel every stop that is known here, and these drivers' tokens."""
+        self.merge((), [*sorted(self.stops), *tokens])

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from dagt_ros.driving.driver import Driver
 from dagt_ros.driving.explain import explain
 from dagt_ros.driving.nav2 import Nav2Driver
-from dagt_ros.driving.traffic.membership import LEASE
+from dagt_ros.driving.traffic.leases import LEASE_TIME
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.nodes.common.health import ERROR, OK, WARN, Health
 from dagt_ros.nodes.driver.output import Output
@@ -25,8 +25,8 @@ REPEAT = 15.0
 """Seconds after which a warning that still holds is given again."""
 
 _DISCOVERY = 6.0  # seconds from the start before anything is called missing, even on a busy host
-_PASSING = 0.9  # seconds
-_LOST_FOR = 2 * LEASE  # the same for a teammate's echo; loss alone never lasts so long
+_BRIEF_CUT_OFF = 0.9  # seconds for which `cut_off` is not warned of
+_LOST_FOR = 2 * LEASE_TIME  # seconds with no acknowledgement; loss alone never lasts so long
 
 _WELL = (DriverState.STARTING, DriverState.DRIVING, DriverState.ARRIVED)
 _WAITING = (*_WELL, DriverState.BLOCKED, DriverState.STOPPED, DriverState.OFF)
@@ -55,9 +55,9 @@ class DriverHealth:
         self._poses, self._targets, self._scans, self._output = poses, targets, scans, output
         self._health = Health(node)
         self._warned: dict[str, float] = {}
-        self._born, self._frames_checked = monotonic(), set[str]()
+        self._started_at, self._frames_checked = monotonic(), set[str]()
         self._logged, self._published_at = DriverState.STARTING, -math.inf
-        self._changed_at = self._born
+        self._changed_at = self._started_at
 
     def update(self, driver: Driver | Nav2Driver, now: float) -> None:
         """Report a change of state, or else once a second."""
@@ -67,7 +67,7 @@ class DriverHealth:
         if state is not self._logged:
             self._changed_at = wall
         self._check_frames()
-        problems = self._problems(driver, now, wall - self._born)
+        problems = self._problems(driver, now, wall - self._started_at)
         self._log(state, problems, wall)
         self._publish(driver, problems)
         self._logged, self._published_at = state, wall
@@ -93,9 +93,9 @@ class DriverHealth:
         discovered = age >= _DISCOVERY
         early = state in (DriverState.CUT_OFF, DriverState.NO_CLOCK) and not discovered
         # Drivers that shut down together leave the last of them cut off for a moment.
-        early |= state is DriverState.CUT_OFF and monotonic() - self._changed_at < _PASSING
+        early |= state is DriverState.CUT_OFF and monotonic() - self._changed_at < _BRIEF_CUT_OFF
         if state not in (*_WELL, *_EXPLAINED_BY_TOPIC) and not early:
-            topic = f" on {self._poses[0].topic}" * (state is DriverState.BAD_POSE)
+            topic = f" on {self._poses[0].topic}" if state is DriverState.BAD_POSE else ""
             cause = explain(driver.report, team_topic(self._scenario, "resume"))
             found[state.label] = f"{state.label}{topic}: {cause}"
         if discovered:
@@ -106,12 +106,13 @@ class DriverHealth:
         steady, *sparse = self._poses
         found = {"base": self._output.why_unheard()}
         if driver.report.state is not DriverState.NO_CLOCK:
-            if not driver.localisation.is_fresh(now):
+            if not driver.has_fresh_pose(now):
                 effect = "standing still" if isinstance(driver, Driver) else "unseen by the team"
                 cause = steady.why_no_pose()
                 found["pose"] = f"{effect}: no usable pose on {steady.topic}: {cause}"
-            if self._scans and driver.scanner and not driver.scanner.is_fresh(now):
-                cause = driver.scanner.fault or self._scans.why_no_scan()
+            scanner = driver.scanner if isinstance(driver, Driver) else None
+            if self._scans and scanner and not scanner.is_fresh(now):
+                cause = scanner.fault or self._scans.why_no_scan()
                 found["scan"] = f"standing still: no usable scan on {self._scans.topic}: {cause}"
         for feed in sparse:
             if cause := feed.why_unconnected():
@@ -125,19 +126,19 @@ class DriverHealth:
         return found
 
     def _teammates(self, driver: Driver | Nav2Driver, now: float) -> dict[str, str]:
-        topic, names = team_topic(self._scenario, "traffic"), self._scenario.names
-        unlocated = driver.teammates.unlocated()
-        lost = [
-            names[row]
-            for row, contact in driver.membership.contacts.items()
-            if now - contact.echoed > _LOST_FOR and names[row] not in unlocated
-        ]
-        return {
-            "unheard": f"never located on {topic} or their pose topics, so avoided at their starts "
-            f"only: {', '.join(unlocated)}" * bool(unlocated),
-            "lost": f"no two-way contact on {topic}, so avoided where last seen: {', '.join(lost)}"
-            * bool(lost),
-        }
+        topic, found = team_topic(self._scenario, "traffic"), {}
+        unlocated = driver.team.unlocated()
+        lost = [name for name in driver.team.silent_since(now - _LOST_FOR) if name not in unlocated]
+        if unlocated:
+            found["unheard"] = (
+                f"never located on {topic} or their pose topics, so avoided at their starts "
+                f"only: {', '.join(unlocated)}"
+            )
+        if lost:
+            found["lost"] = (
+                f"no two-way contact on {topic}, so avoided where last seen: {', '.join(lost)}"
+            )
+        return found
 
     def _log(self, state: DriverState, problems: dict[str, str], wall: float) -> None:
         if state is not self._logged and state in (DriverState.DRIVING, DriverState.ARRIVED):
@@ -170,6 +171,6 @@ class DriverHealth:
                 distance=f"{distance:.3f}",
                 speed=f"{abs(report.velocity):.3f}",
                 fault=report.fault.name.lower() if report.fault else "",
-                silent=", ".join(driver.silent()),
+                silent=", ".join(driver.team.silent()),
             )
         )

@@ -22,8 +22,8 @@ from dagt_ros.driving.localization.sources import POSE_SOURCES, pose_inputs
 from dagt_ros.driving.localization.sources.odometry import WHEELS
 from dagt_ros.driving.localization.sources.source import Input, PoseSource, Reading
 from dagt_ros.driving.nav2 import Nav2Driver
-from dagt_ros.driving.perception.scans import Scan
-from dagt_ros.driving.traffic.beacons import Beacon, Standing, encode_beacon
+from dagt_ros.driving.perception.scan import Scan
+from dagt_ros.driving.traffic.beacons import Beacon, LeaseStatus, encode_beacon
 from dagt_ros.driving.traffic.coordinator import SAVE_PERIOD
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.nodes.common import floats, traffic
@@ -41,7 +41,7 @@ from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.names import robot_namespace, team_topic
 
 _WATCH_PERIOD = 0.25
-_TWIN_TIME = 1.5  # seconds for which one beacon of a second driver holds this one
+_DUPLICATE_TIME = 1.5  # seconds for which one beacon of a second driver holds this one
 _FROZEN_CLOCK = 1.0  # seconds without a step, after which simulated time counts as stopped
 _REMEMBER = "keep the team's stop and the robots' last places in files, for after a restart"
 
@@ -59,12 +59,12 @@ class DriverNode(Node):
         self._fleet = fleet_of(scenario)
         self._robots = {each.name: each for each in scenario.robots}
         self._simulated = bool(self.get_parameter("use_sim_time").value)
-        self._lives: deque[int] = deque(maxlen=2)  # our last life's beacons may still come
+        self._incarnations: deque[int] = deque(maxlen=2)  # the last one's beacons may still come
         self._driver = self._new_driver(0.0 if self._simulated else monotonic())
         self._clock_read = 0.0
-        self._stepped_at = self._twin_at = -math.inf
+        self._stepped_at = self._duplicate_at = -math.inf
         self._closed = False
-        self._borrowed: dict[str, PoseFeed] = {}
+        self._teammate_feeds: dict[str, PoseFeed] = {}
 
         self._output = (
             Nav2Output(self, scenario, robot)
@@ -103,7 +103,7 @@ class DriverNode(Node):
     def destroy_node(self) -> None:
         """Let the last stops and the last save finish first."""
         if self._closed and self._memory:
-            self._memory.close(self._driver.memory(final=True))
+            self._memory.close(self._driver.team.memory(final=True))
         self._output.finish()
         super().destroy_node()
 
@@ -115,7 +115,7 @@ class DriverNode(Node):
         return value
 
     def _remember(self, in_files: bool) -> None:
-        """Set up the team's stop, and take up what an earlier life left."""
+        """Set up the team's stop, and read what was saved before a restart."""
         key = f"{self.context.get_domain_id()}-{self.get_namespace()[1:].replace('/', '.')}.json"
         file = ros_home() / "dagt" / f"stopped-{key}" if in_files else None
         self._stop = TeamStop(
@@ -124,22 +124,22 @@ class DriverNode(Node):
             self._name,
             file,
             self._on_stop_or_resume,
-            lambda: self._driver.tickets(),
+            lambda: self._driver.team.tokens(),
         )
         self._memory = None
         if in_files:
             self._memory = DriverMemory(
                 ros_home() / "dagt_places" / key, self._scenario, self.get_logger()
             )
-            sightings = self._memory.load()
-            self._driver.recall(sightings or ())
-            if sightings is None:
+            regions = self._memory.load()
+            self._driver.team.recall(regions or ())
+            if regions is None:
                 self._stop.stop()
 
     def _new_driver(self, now: float) -> Driver | Nav2Driver:
-        self._lives.append(1 + secrets.randbits(47))
+        self._incarnations.append(1 + secrets.randbits(47))
         kind = Nav2Driver if self._drive.has_nav2 else Driver
-        return kind(self._name, self._fleet, self._lives[-1], now)
+        return kind(self._name, self._fleet, self._incarnations[-1], now)
 
     def _now(self) -> float:
         if not self._simulated:
@@ -149,7 +149,7 @@ class DriverNode(Node):
             self._driver = self._new_driver(now)
         elif now > self._clock_read == 0:  # Timeouts count from the first time that is heard.
             self._driver, before = self._new_driver(now), self._driver
-            self._driver.recall(before.memory())
+            self._driver.team.recall(before.team.memory())
         self._clock_read = now
         return now
 
@@ -171,35 +171,35 @@ class DriverNode(Node):
         if reading is not None and not source.shared and isinstance(self._output, CommandOutput):
             self._output.note_base_time(reading.stamp)
         if source in pose_inputs(self._drive):
-            self._driver.localisation.take(source, reading, now)
+            self._driver.take_pose(source, reading, now)
 
     def _on_scan(self, scan: Scan) -> None:
         now = self._now()
-        if self._driver.scanner:
-            self._driver.scanner.take(scan, now)
+        if isinstance(self._driver, Driver):
+            self._driver.take_scan(scan, now)
 
     def _on_beacon(self, name: str, beacon: Beacon) -> None:
         now = self._now()
         if name != self._name:
-            self._driver.hear(name, beacon, now)
-        elif beacon.incarnation not in self._lives:
-            self._twin_at = monotonic()
+            self._driver.team.hear(name, beacon, now)
+        elif beacon.incarnation not in self._incarnations:
+            self._duplicate_at = monotonic()
 
     def _on_other_release(self) -> None:
         now = self._now()
-        self._driver.note_mismatch(now)
+        self._driver.team.note_mismatch(now)
 
     def _on_teammate_pose(
         self, name: str, sensor: PoseSource, source: Input, reading: Reading | None
     ) -> None:
         if reading is not None and (located := sensor.locate(source, reading)):
-            self._driver.see(name, located.pose.position, source.shared)
+            self._driver.team.see(name, located.pose.position, source.shared)
 
     def _on_stop_or_resume(self) -> None:
         now = self._now()
-        if self._stop.is_resumed(self._driver.ticket):
+        if self._stop.is_resumed(self._driver.team.token):
             self._driver.resume(now)
-        if self._stop.stopped and self._driver.report.claim:
+        if self._stop.stopped and self._driver.report.lease:
             self._safely(self._control)
 
     # Outputs
@@ -207,47 +207,49 @@ class DriverNode(Node):
     def _control(self) -> None:
         self._stepped_at = monotonic()
         hold = DriverState.STOPPED if self._stop.stopped else None
-        if hold is None and self._stepped_at - self._twin_at < _TWIN_TIME:
+        if hold is None and self._stepped_at - self._duplicate_at < _DUPLICATE_TIME:
             hold = DriverState.DUPLICATE
         self._step(hold)
 
     def _step(self, hold: DriverState | None) -> None:
         now, driver = self._now(), self._driver
         target, output = self._targets.live(), self._output
-        driver.has_base = output.has_base()
+        has_base = output.has_base()
         if isinstance(driver, Driver):
             assert isinstance(output, CommandOutput)
-            output.send(driver.step(target, now, hold))
+            output.send(driver.step(target, now, hold, has_base))
         else:
             assert isinstance(output, Nav2Output)
             driver.note_statuses(output.statuses)
-            output.send(driver.step(target, now, hold))
-        if beacon := driver.beacon(now):
+            output.send(driver.step(target, now, hold, has_base))
+        if beacon := driver.team.beacon(now):
             self._beacons.publish(floats.pack(encode_beacon(beacon)))
 
     def _save(self) -> None:
         if self._memory:
-            self._memory.save(self._driver.memory())
+            self._memory.save(self._driver.team.memory())
 
     def _watch(self) -> None:
         frozen = monotonic() - self._stepped_at > max(_FROZEN_CLOCK, self._drive.pose_timeout)
         if self._simulated and frozen:
             self._step(DriverState.NO_CLOCK)
         now, driver = self._now(), self._driver
-        self._stop.hold(driver.is_mismatched(now))
-        self._borrow_poses(driver.silent(Standing.WRITTEN_OFF))
-        for feed in (*self._feeds, *self._borrowed.values()):
+        self._stop.hold(driver.team.is_mismatched(now))
+        self._follow_teammate_poses(driver.team.silent(LeaseStatus.EXPIRED))
+        for feed in (*self._feeds, *self._teammate_feeds.values()):
             feed.connect()
         self._health.update(driver, now)
 
-    def _borrow_poses(self, silent: list[str]) -> None:
+    def _follow_teammate_poses(self, silent: list[str]) -> None:
         """Follow the sensors of the teammates whose drivers are silent, and only those."""
-        for name in self._borrowed.keys() - set(silent):
-            self._borrowed.pop(name).close()
-        for name in set(silent) - self._borrowed.keys():
+        for name in self._teammate_feeds.keys() - set(silent):
+            self._teammate_feeds.pop(name).close()
+        for name in set(silent) - self._teammate_feeds.keys():
             robot = self._robots[name]
             drive = self._scenario.drive_of(robot)
             sensor = POSE_SOURCES[drive.pose_source](start_pose(robot), drive)
             if sensor.stateless:
                 take = partial(self._on_teammate_pose, name, sensor)
-                self._borrowed[name] = PoseFeed(self, self._scenario, robot, sensor.inputs[0], take)
+                self._teammate_feeds[name] = PoseFeed(
+                    self, self._scenario, robot, sensor.inputs[0], take
+                )

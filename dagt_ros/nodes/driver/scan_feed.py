@@ -8,7 +8,7 @@ import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from dagt_ros.driving.perception.scans import Scan
+from dagt_ros.driving.perception.scan import Scan
 from dagt_ros.nodes.common.base_topics import NEWEST_QOS, stamp_of, type_name
 from dagt_ros.scenario.bases import base_topic
 from dagt_ros.scenario.model import Robot, Scenario

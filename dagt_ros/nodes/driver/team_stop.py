@@ -24,7 +24,7 @@ from dagt_ros.scenario.names import team_topic
 class TeamStop:
     """One driver's copy of the stop. With a `file`, it outlives every process.
 
-    `on_change` is called after each stop or resume, before anything slow is done. `tickets` gives
+    `on_change` is called after each stop or resume, before anything slow is done. `tokens` gives
     those of the drivers that a resume which is served here must reach.
     """
 
@@ -35,11 +35,11 @@ class TeamStop:
         name: str,
         file: Path | None,
         on_change: Callable[[], None],
-        tickets: Callable[[], list[int]],
+        tokens: Callable[[], list[int]],
     ) -> None:
         self._logger, self._name = node.get_logger(), name
         self._file, self._on_change = file, on_change
-        self._tickets = tickets
+        self._tickets = tokens
         self._hold: int | None = None
         self._latch = StopLatch()
         self._restore()
@@ -58,9 +58,9 @@ class TeamStop:
         """Whether the team is stopped, as far as this driver knows."""
         return self._latch.stopped
 
-    def is_resumed(self, ticket: int) -> bool:
-        """Whether a resume has cancelled this ticket."""
-        return ticket in self._latch.resumed
+    def is_resumed(self, token: int) -> bool:
+        """Whether a resume has cancelled this token."""
+        return token in self._latch.resumed
 
     def stop(self) -> None:
         """Stop the team, until an operator resumes."""
@@ -103,9 +103,9 @@ class TeamStop:
             self._changed()
 
     def _add_stop(self) -> int:
-        ticket = secrets.randbits(48)
-        self._latch.merge([ticket], ())
-        return ticket
+        token = secrets.randbits(48)
+        self._latch.merge([token], ())
+        return token
 
     def _changed(self) -> None:
         self._on_change()

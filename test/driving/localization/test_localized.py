@@ -35,7 +35,7 @@ class Localiser:
                 )
                 self._last = position
             if self._pending and trial.time - self._pending[0].stamp >= 0.3:
-                trial.drivers[0].localisation.take(FIXES, self._pending.pop(0), trial.now(0))
+                trial.drivers[0].take_pose(FIXES, self._pending.pop(0), trial.now(0))
             trial.step()
         return trial
 

@@ -98,7 +98,7 @@ def test_a_driver_that_restarts_while_it_is_cut_off_stays_cut_off():
     assert_arrived_safely(trial.run(30))
 
 
-def test_a_minority_drives_only_on_an_operators_word_and_only_until_the_others_are_back():
+def test_a_minority_drives_only_after_a_resume_and_only_until_the_others_are_back():
     trial = Trial(trips((-2, 2), (2j, 3j), (0, -2j)), DRIVE, Conditions())
     trial.kill(1)
     trial.kill(2)
@@ -112,18 +112,20 @@ def test_a_minority_drives_only_on_an_operators_word_and_only_until_the_others_a
     assert cut_off(trial.wait(10)) == {0}
 
 
-def test_a_new_trouble_gets_a_new_ticket_so_that_an_old_resume_cannot_end_it():
+def test_a_new_problem_gets_a_new_token_so_that_an_old_resume_cannot_end_it():
     trial = Trial(HEAD_ON_AND_A_WITNESS, DRIVE, Conditions()).run(3)
-    ticket = trial.drivers[1].ticket
-    assert ticket in trial.drivers[0].tickets()
+    token = trial.drivers[1].team.token
+    assert token in trial.drivers[0].team.tokens()
     split(trial, {1})
-    assert trial.wait(5).drivers[1].ticket != ticket
+    assert trial.wait(5).drivers[1].team.token != token
 
 
 def test_a_dead_teammates_own_sensor_shrinks_its_place_to_a_point():
     ends = []
-    for borrow in (False, True):
-        trial = Trial(trips((-3, -3), (2j, -5j)), DRIVE, Conditions(borrow=borrow)).wait(4)
+    for teammate_poses in (False, True):
+        trial = Trial(
+            trips((-3, -3), (2j, -5j)), DRIVE, Conditions(teammate_poses=teammate_poses)
+        ).wait(4)
         trial.kill(1)
         trial.targets[0] = trial.wait(2).bases[1].pose.position - 0.5
         ends.append(trial.wait(25).states[0])

@@ -1,5 +1,7 @@
 """Pose sources on real topics."""
 
+import math
+
 import pytest
 
 pytest.importorskip("rclpy")
@@ -9,7 +11,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from probe import LATCHED
 
-from dagt_ros.driving.localization.localizer import Localisation
+from dagt_ros.driving.localization.localizer import Localizer
 from dagt_ros.driving.localization.sources import POSE_SOURCES, pose_inputs
 from dagt_ros.driving.localization.sources.source import Input, PoseSource
 from dagt_ros.driving.robot.kinematics import Pose
@@ -38,14 +40,14 @@ def test_a_new_pose_source_needs_one_registration(team, probe, monkeypatch):
     [robot], drive = loaded.robots, loaded.drive
     body, own = (
         SimulatedRobot(probe.node, loaded, robot),
-        Localisation(Pose(2 + 1j), drive, MotionModel(drive)),
+        Localizer(Pose(2 + 1j), drive, MotionModel(drive)),
     )
     probe.node.create_timer(0.05, lambda: body.publish(probe.node.get_clock().now().to_msg()))
     feed = PoseFeed(
-        probe.node, loaded, robot, pose_inputs(drive)[0], lambda *read: own.take(*read, 0)
+        probe.node, loaded, robot, pose_inputs(drive)[0], lambda *read: own.take(*read, math.inf, 0)
     )
-    probe.wait(lambda: feed.connect() or own.check, "a pose")
-    assert own.check.filter.pose == pytest.approx((1.9 + 1j, 0))
+    probe.wait(lambda: feed.connect() or own.receiver.latest, "a pose")
+    assert own.localize(None, None).pose == pytest.approx((1.9 + 1j, 0))
 
 
 @pytest.mark.parametrize("kind", [PoseWithCovarianceStamped, Odometry])

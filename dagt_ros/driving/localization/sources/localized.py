@@ -43,7 +43,7 @@ class Localized(PoseSource):
         self._fixed = False
 
     @property
-    def anchored(self) -> bool:
+    def absolute(self) -> bool:
         return self._fixed
 
     @property

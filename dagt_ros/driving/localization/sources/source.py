@@ -57,7 +57,7 @@ class PoseSource(ABC):
         self.start, self.drive = start, drive
 
     @property
-    def anchored(self) -> bool:
+    def absolute(self) -> bool:
         """Whether poses rest on a measurement in the shared frame, and not only on `start`."""
         return self.inputs[0].shared
 
@@ -71,4 +71,4 @@ class PoseSource(ABC):
         """The robot's pose, given a reading on one of `inputs`; or None if it gives no new one."""
 
     def restart(self) -> None:  # noqa: B027
-        """Take an operator's word that the robot is on its start, if nothing better is known."""
+        """After a resume, take the robot to be on its start, if nothing better is known."""
