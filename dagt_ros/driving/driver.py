@@ -90,17 +90,14 @@ class Driver:
         elapsed, self._stepped_at = min(now - self._stepped_at, _LONGEST_RAMP * drive.period), now
         model.advance(now)
 
-        # Agree with the teammates. This comes first, since a first pose is checked against where
-        # they last knew this robot to be, which their first acknowledgements include.
-        team = self.team.review(now, model.travelled)
-
         # Localise.
-        own = self._localizer.localize(target, self.team.own_regions() if team.granted else None)
+        own = self._localizer.localize(target, self.team.own_regions())
 
         # Perceive.
-        scan = None
-        if self.scanner and own:
-            scan = self.scanner.view(own.predicted, team.obstacles, now)
+        scan = self.scanner.view(own.predicted, now) if self.scanner and own else None
+
+        # Agree with the teammates.
+        team = self.team.review(now, model.travelled)
         around = Surroundings(self._walls, team.obstacles, scan)
 
         # Stop if it is unsafe to go on: at once, without the acceleration limits.
@@ -162,7 +159,11 @@ class Driver:
         if not own.heading_confirmed:
             self._free_gap = around.free_gap(own.predicted.position, drive)
         limit = min(team.speed_limit, own.speed_limit(drive, self._free_gap))
-        return min(limit, scan_speed_limit(around.scan, drive)) if around.scan else limit
+        return (
+            min(limit, scan_speed_limit(around.scan, around.teammates, drive))
+            if around.scan
+            else limit
+        )
 
     def _pause(self) -> None:
         self._navigator.pause()

@@ -1,4 +1,4 @@
-"""The model of a robot's base that simulations move."""
+"""A simulated base. Drivers have a motion model of their own, which it need not obey."""
 
 from __future__ import annotations
 

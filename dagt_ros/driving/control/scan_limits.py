@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from dagt_ros.driving.control.avoidance import Limit, surface_limit, surface_rea
 from dagt_ros.driving.perception.scan import sector_of
 from dagt_ros.driving.perception.scanner import WALKING_SPEED, ScanView
 from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.traffic.obstacles import Obstacle
+
+_TEAMMATE_ERROR = 0.1  # metres beyond a teammate's body, within which a return is taken to be it
 
 
 def scan_limits(view: ScanView, drive: Drive) -> list[Limit]:
@@ -27,9 +31,15 @@ def scan_limits(view: ScanView, drive: Drive) -> list[Limit]:
     return found
 
 
-def scan_speed_limit(view: ScanView, drive: Drive) -> float:
+def scan_speed_limit(view: ScanView, teammates: Sequence[Obstacle], drive: Drive) -> float:
     """The speed from which the robot is at rest before anything that moves can reach it."""
+    moving = view.moving
+    for other in teammates if len(moving) else ():  # one that is where it says keeps to its half
+        center, radius = other.disc
+        body = other.contact - drive.radius + _TEAMMATE_ERROR
+        body += radius + abs(other.velocity) * drive.lag
+        moving = moving[np.abs(moving + view.origin - center) > body]
     delay = drive.lag + drive.period + view.age
-    gap = max(view.nearest_moving - view.standoff - WALKING_SPEED * delay, 0.0)
+    gap = max(np.abs(moving).min(initial=math.inf) - view.standoff - WALKING_SPEED * delay, 0.0)
     # Braking from v takes v / a, in which the gap closes by (walking speed + v / 2) · v / a.
     return math.sqrt(WALKING_SPEED**2 + 2 * drive.max_acceleration * gap) - WALKING_SPEED

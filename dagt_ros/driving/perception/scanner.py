@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +12,12 @@ from dagt_ros.driving.perception.scan import SECTORS, Scan, mounting, sector_of
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.robot.motion_model import DELAYS, MotionModel
-from dagt_ros.driving.traffic.obstacles import Obstacle
 
 WALKING_SPEED = 1.0
 """Metres a second at which something that moves may come on."""
 
 _LOOK_BACK, _INTRUSION = 0.5, 0.07  # a return moves if, this long ago, beams went this far past it
 _BEAMS_AROUND = np.arange(-2, 3)  # all of which must have gone past
-_TEAMMATE_ERROR = 0.1  # metres beyond a teammate's body, within which a return is taken to be it
 _BEYOND_BLIND = 0.02  # metres by which things are kept outside the scanner's least range
 
 
@@ -28,16 +25,18 @@ class ScanView(NamedTuple):
     """What the latest scan shows, from the robot's predicted position.
 
     Attributes:
+        origin: That position.
         returns: The offsets to the near returns, along the shared frame's axes. There is one array
             for the least delay that the scan may have, and one for the most.
-        nearest_moving: The distance to the nearest thing that moves, and is no teammate.
+        moving: Those of the offsets whose returns move.
         standoff: The distance that the robot's centre keeps from a return.
         age: Seconds since the scan came.
         seen: For each sector round the robot, whether the scanner sees into it.
     """
 
+    origin: complex
     returns: list[np.ndarray]
-    nearest_moving: float
+    moving: np.ndarray
     standoff: float
     age: float
     seen: np.ndarray
@@ -99,20 +98,18 @@ class Scanner:
         # The true delay is not known. The one that leaves most of the world standing is nearest.
         self._moving = min(map(self._intruders, range(len(DELAYS))), key=len)
 
-    def view(self, predicted: Pose, teammates: Sequence[Obstacle], now: float) -> ScanView | None:
+    def view(self, predicted: Pose, now: float) -> ScanView | None:
         """The latest scan as a robot at `predicted` sees it, or None if it is not fresh."""
         if not self.is_fresh(now):
             return None
-        drive, nearest = self._drive, math.inf
-        for offsets in self._offsets(self._moving, predicted) if len(self._moving) else ():
-            for other in teammates:  # one that is where it says keeps to its own half
-                center, radius = other.disc
-                body = other.contact - drive.radius + _TEAMMATE_ERROR
-                body += radius + abs(other.velocity) * drive.lag
-                offsets = offsets[np.abs(offsets + predicted.position - center) > body]
-            nearest = np.abs(offsets).min(initial=nearest)
-        returns, age = self._offsets(self._returns, predicted), now - self._sweeps[-1].time
-        return ScanView(returns, nearest, self._standoff, age, self._seen)
+        return ScanView(
+            predicted.position,
+            self._offsets(self._returns, predicted),
+            np.concatenate(self._offsets(self._moving, predicted)),
+            self._standoff,
+            now - self._sweeps[-1].time,
+            self._seen,
+        )
 
     def _offsets(self, points: np.ndarray, predicted: Pose) -> list[np.ndarray]:
         """From `predicted` to these returns, if the scan's delay was the least, and if the most."""

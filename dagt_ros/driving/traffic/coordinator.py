@@ -71,6 +71,7 @@ class Coordinator:
         self._report = self._sent = DriverReport(DriverState.STARTING)
         self._problems: set[object] = set()
         self._stamp = self._travelled = 0.0
+        self._is_granted = False
         self._sent_at = self._mismatch_at = -math.inf
 
     # What comes in
@@ -111,9 +112,9 @@ class Coordinator:
         """Let old leases run out. `travelled` is the length of this robot's path so far."""
         granted, cut_off = self._membership.review(now)
         self._teammates.review()
-        self._travelled = travelled
+        self._travelled, self._is_granted = travelled, granted is not None
         return Agreement(
-            granted is not None,
+            self._is_granted,
             self._leases.speed_limit(granted, travelled),
             cut_off,
             self.is_mismatched(now),
@@ -182,9 +183,12 @@ class Coordinator:
         """The teammates that are only assumed to stand on their starts."""
         return self._teammates.unlocated()
 
-    def own_regions(self) -> list[Region]:
-        """Where this robot was known to be before its driver started."""
-        return self._teammates.own_regions()
+    def own_regions(self) -> list[Region] | None:
+        """Where this robot was before its driver started, or None while it has no lease.
+
+        A teammate's first acknowledgement includes where this robot was before the restart.
+        """
+        return self._teammates.own_regions() if self._is_granted else None
 
     def tokens(self) -> list[int]:
         """The tokens of this driver and of all that it has heard, for a resume to cancel."""

@@ -1,4 +1,4 @@
-"""The driver node: a `driving.driver.Driver`, or a `driving.nav2.Nav2Driver`, on topics."""
+"""The driver node: a `Driver`, or a `Nav2Driver`, on topics."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ from std_msgs.msg import Float64MultiArray
 
 from dagt_ros.core.errors import InputError
 from dagt_ros.driving.driver import Driver
-from dagt_ros.driving.localization.sources import POSE_SOURCES, pose_inputs
+from dagt_ros.driving.localization.sources import pose_inputs
 from dagt_ros.driving.localization.sources.odometry import WHEELS
-from dagt_ros.driving.localization.sources.source import Input, PoseSource, Reading
+from dagt_ros.driving.localization.sources.source import Input, Reading
 from dagt_ros.driving.nav2 import Nav2Driver
 from dagt_ros.driving.perception.scan import Scan
 from dagt_ros.driving.traffic.beacons import Beacon, LeaseStatus, encode_beacon
@@ -35,8 +35,9 @@ from dagt_ros.nodes.driver.pose_feed import PoseFeed
 from dagt_ros.nodes.driver.scan_feed import ScanFeed
 from dagt_ros.nodes.driver.target_feed import TargetFeed
 from dagt_ros.nodes.driver.team_stop import TeamStop
+from dagt_ros.nodes.driver.teammate_poses import TeammatePoses
 from dagt_ros.runlog.layout import ros_home
-from dagt_ros.scenario.bases import fleet_of, has_scanner, start_pose
+from dagt_ros.scenario.bases import fleet_of, has_scanner
 from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.names import robot_namespace, team_topic
 
@@ -57,14 +58,13 @@ class DriverNode(Node):
         super().__init__("driver", namespace=robot_namespace(scenario, robot), **options)
         self._scenario, self._name, self._drive = scenario, robot.name, scenario.drive_of(robot)
         self._fleet = fleet_of(scenario)
-        self._robots = {each.name: each for each in scenario.robots}
         self._simulated = bool(self.get_parameter("use_sim_time").value)
         self._incarnations: deque[int] = deque(maxlen=2)  # the last one's beacons may still come
         self._driver = self._new_driver(0.0 if self._simulated else monotonic())
         self._clock_read = 0.0
         self._stepped_at = self._duplicate_at = -math.inf
         self._closed = False
-        self._teammate_feeds: dict[str, PoseFeed] = {}
+        self._teammate_poses = TeammatePoses(self, scenario, self._on_teammate_pose)
 
         self._output = (
             Nav2Output(self, scenario, robot)
@@ -189,11 +189,8 @@ class DriverNode(Node):
         now = self._now()
         self._driver.team.note_mismatch(now)
 
-    def _on_teammate_pose(
-        self, name: str, sensor: PoseSource, source: Input, reading: Reading | None
-    ) -> None:
-        if reading is not None and (located := sensor.locate(source, reading)):
-            self._driver.team.see(name, located.pose.position, source.shared)
+    def _on_teammate_pose(self, name: str, position: complex, absolute: bool) -> None:
+        self._driver.team.see(name, position, absolute)
 
     def _on_stop_or_resume(self) -> None:
         now = self._now()
@@ -235,21 +232,7 @@ class DriverNode(Node):
             self._step(DriverState.NO_CLOCK)
         now, driver = self._now(), self._driver
         self._stop.hold(driver.team.is_mismatched(now))
-        self._follow_teammate_poses(driver.team.silent(LeaseStatus.EXPIRED))
-        for feed in (*self._feeds, *self._teammate_feeds.values()):
+        self._teammate_poses.follow(driver.team.silent(LeaseStatus.EXPIRED))
+        for feed in self._feeds:
             feed.connect()
         self._health.update(driver, now)
-
-    def _follow_teammate_poses(self, silent: list[str]) -> None:
-        """Follow the sensors of the teammates whose drivers are silent, and only those."""
-        for name in self._teammate_feeds.keys() - set(silent):
-            self._teammate_feeds.pop(name).close()
-        for name in set(silent) - self._teammate_feeds.keys():
-            robot = self._robots[name]
-            drive = self._scenario.drive_of(robot)
-            sensor = POSE_SOURCES[drive.pose_source](start_pose(robot), drive)
-            if sensor.stateless:
-                take = partial(self._on_teammate_pose, name, sensor)
-                self._teammate_feeds[name] = PoseFeed(
-                    self, self._scenario, robot, sensor.inputs[0], take
-                )

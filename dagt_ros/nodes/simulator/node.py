@@ -1,4 +1,4 @@
-"""The kinematic simulator: a `driving.base.Base` for each robot, behind a real base's topics."""
+"""The kinematic simulator: a simulated base for each robot, behind a real base's topics."""
 
 from __future__ import annotations
 
