@@ -107,7 +107,6 @@ def _number(key: str, value: object, whole: bool = False) -> float:
     except ValueError:
         number = math.nan
     if not 0 <= number <= 1e12 or (whole and not number.is_integer()):
-        raise InputError(
-            f"{key}: expected a {'whole ' * whole}number from 0 to 1e12; got {value!r}"
-        )
+        kind = "whole number" if whole else "number"
+        raise InputError(f"{key}: expected a {kind} from 0 to 1e12; got {value!r}")
     return number

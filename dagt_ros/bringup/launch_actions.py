@@ -36,11 +36,11 @@ from dagt_ros.bringup.backends import BACKENDS
 from dagt_ros.bringup.launch_arguments import LaunchFile, descriptions
 from dagt_ros.bringup.outcome import Outcome
 from dagt_ros.bringup.plan import Plan, make_plan
-from dagt_ros.bringup.programs import PACKAGE, Include, Program, hold_sigint, tether
+from dagt_ros.bringup.programs import PACKAGE, Include, Program, block_sigint, signal_on_parent_exit
 from dagt_ros.core.errors import InputError
 from dagt_ros.signals import launcher_environment
 
-# An included file makes its own process, so each one is known again by this variable.
+# An included file creates its own process action, so we recognise processes by this variable.
 _MARK = "DAGT_PROGRAM"
 
 
@@ -62,8 +62,10 @@ def _start(context: LaunchContext, file: LaunchFile) -> list[Any]:
     try:
         choices, note = file.choose(context.launch_configurations, _passed(context))
         plan = make_plan(choices)
-        foreign = BACKENDS[choices.backend].programs
-        programs = [*(foreign(plan, choices) if foreign else ()), *plan.processes]
+        programs: list[Program] = []
+        if other_packages := BACKENDS[choices.backend].programs:
+            programs += other_packages(plan.scenario, plan.folder, choices.gui, choices.world)
+        programs += plan.processes
     except InputError:
         if plan is not None:
             shutil.rmtree(plan.folder, ignore_errors=True)
@@ -78,12 +80,14 @@ def _start(context: LaunchContext, file: LaunchFile) -> list[Any]:
 def _passed(context: LaunchContext) -> Collection[str]:
     """The names of the arguments that the innermost include passes.
 
-    launch puts them in one scope with the parent's own, and has no call that tells them apart.
-    It visits an include's contents recursively, though, so that include is on the stack.
+    launch copies them into the scope that holds the parent's own arguments, and keeps no record.
+    The context is the same whether a parent with `backend:=real` passes that on or not. Searching
+    the parent's description is not enough either, because an include that an `OpaqueFunction`
+    returns is not in it. The call stack is the one place that always has the include, since launch
+    visits its contents recursively.
     """
-    frame = inspect.currentframe()
-    while frame := frame and frame.f_back:
-        for value in frame.f_locals.values():
+    for caller in inspect.stack(context=0)[1:]:
+        for value in caller.frame.f_locals.values():
             if isinstance(value, IncludeLaunchDescription):
                 return {
                     perform_substitutions(context, normalize_to_list_of_substitutions(name))
@@ -105,13 +109,14 @@ class _Run:
     def actions(self) -> list[Any]:
         """What starts the run."""
         actions = [RegisterEventHandler(OnProcessExit(on_exit=self._on_exit))]
-        ours = [f"{word} " for word in hold_sigint()]
+        our_prefix = block_sigint()
+        users_prefix = LaunchConfiguration("launch-prefix", default="")
         for mark, program in self._programs.items():
             environment = {**program.environment, **launcher_environment(), _MARK: mark}
             if isinstance(program, Include):
                 actions.append(_include(program, environment))
                 continue
-            prefix = ours if program.package == PACKAGE else [f"{w} " for w in tether("TERM")]
+            prefix = our_prefix if program.package == PACKAGE else signal_on_parent_exit("TERM")
             parameters = {
                 key: ParameterValue(value, value_type=type(value))
                 for key, value in program.parameters.items()
@@ -124,13 +129,14 @@ class _Run:
                     namespace=self._plan.scenario.namespace or "/",
                     parameters=[parameters],
                     remappings=list(program.remappings),
-                    prefix=[*prefix, LaunchConfiguration("launch-prefix", default="")],
+                    prefix=[*(f"{word} " for word in prefix), users_prefix],
                     additional_env=environment,
                     output="screen",
                 )
             )
         if self._plan.rviz:
-            words, environment = [*tether("TERM"), *self._plan.rviz], {_MARK: self._rviz_mark}
+            words = [*signal_on_parent_exit("TERM"), *self._plan.rviz]
+            environment = {_MARK: self._rviz_mark}
             actions.append(
                 ExecuteProcess(cmd=words, name="rviz2", additional_env=environment, output="log")
             )

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from dagt_ros.bringup.backends import BACKENDS
 from dagt_ros.bringup.choices import HELP, Choices
 
-# Lab launch files commonly have arguments of these names, for their own ends.
+# Lab launch files commonly have arguments of these names, with other meanings.
 _NEVER_INHERITED = ("namespace", "use_sim_time", "world")
 
 

@@ -10,7 +10,7 @@ from dagt_ros.runlog.layout import SUMMARY
 
 
 class Outcome:
-    """Judges a run by its programs' ends. Only the monitor's verdict makes it a success."""
+    """Decides what follows when a program exits. A run succeeds only if the monitor says so."""
 
     def __init__(self, plan: Plan) -> None:
         self._summary = plan.folder / SUMMARY
@@ -23,7 +23,7 @@ class Outcome:
         """
         if isinstance(program, Include):
             goes_on = not program.required
-        elif program.executable == "agent":  # the team outlives an agent that was stopped
+        elif program.executable == "agent":  # the team goes on without an agent that was stopped
             self._agents -= 1
             goes_on = status <= 0 and self._agents > 0
         elif program.executable == "monitor" and status == 0 and self._succeeded():

@@ -69,16 +69,16 @@ def gather(kind: str, flags: Parameters, arguments: RosArguments) -> dict[str, A
         _refuse_misspelt(parameters)
         return _present(parameters) | _present(flags)
 
-    _, homes = _place(kind, given_in(), arguments)
-    given, *others = map(given_in, homes)
+    _, namespaces = _resolve_names(kind, given_in(), arguments)
+    given, *others = map(given_in, namespaces)
     if any(other != given for other in others):
         raise InputError(
             f"robot: {given['robot']} share a process, but are given different parameters. "
             "Give them the same, or start each by itself."
         )
     if "scenario" not in given:
-        _refuse_stray_scenario(arguments, homes[0])
-    return _place(kind, given, arguments)[0]
+        _refuse_stray_scenario(arguments, namespaces[0])
+    return _resolve_names(kind, given, arguments)[0]
 
 
 def declared(kind: str, given: Parameters) -> list[tuple[str, Any, str]]:
@@ -104,22 +104,22 @@ def _present(parameters: Parameters) -> dict[str, Any]:
     }
 
 
-def _place(
+def _resolve_names(
     kind: str, given: Parameters, arguments: RosArguments
 ) -> tuple[dict[str, Any], list[str]]:
     """`given` with its robot and its team's namespace, and the namespace of each of its nodes.
 
     What `__ns` gives is the team's namespace, unless it ends with the node's own.
     """
-    placed, own, pushed = dict(given), [TEAM], arguments.namespace
+    resolved, own, pushed = dict(given), [TEAM], arguments.namespace
     if _ROBOT in DECLARATIONS[kind]:
         robots = _robots(given, arguments)
-        placed["robot"], own = ",".join(robots), list(robots.values())
+        resolved["robot"], own = ",".join(robots), list(robots.values())
     if len(own) == 1:
         pushed = pushed.removesuffix(resolve("", own[0]))
     team = Choices.parse(given, pushed).namespace
-    placed["namespace"] = team or "/"
-    return placed, [resolve(team, namespace) for namespace in own]
+    resolved["namespace"] = team or "/"
+    return resolved, [resolve(team, namespace) for namespace in own]
 
 
 def _robots(given: Parameters, arguments: RosArguments) -> dict[str, str]:
@@ -134,25 +134,25 @@ def _robots(given: Parameters, arguments: RosArguments) -> dict[str, str]:
         listed = max(fitting, key=lambda name: len(every[name]), default=pushed.split("/")[-1])
     else:
         raise InputError("robot: say which robot this is, with `--ros-args -p robot:=NAME`")
-    if scenario is None:  # not needed, or yet to come from a file that is keyed by the robot
+    if scenario is None:  # it is not needed, or is in a file that is keyed by the robot's name
         return {name: name for name in listed.replace(",", " ").split() or [listed]}
     names = [scenario.robots[row].name for row in robot_rows("robot", listed, scenario)]
     return {name: every[name] for name in names}
 
 
 def _refuse_misspelt(parameters: Parameters) -> None:
-    """Other parameters may be meant for other nodes, but `senario` must not run the default."""
+    """Refuse near misses such as `senario`. Other unknown names may be meant for other nodes."""
     for key in parameters.keys() - _KNOWN:
         if close := get_close_matches(key, _KNOWN, n=1, cutoff=0.8):
             raise InputError(f"unknown parameter {key!r}; did you mean {close[0]!r}?")
 
 
-def _refuse_stray_scenario(arguments: RosArguments, home: str) -> None:
-    """Nor must a scenario that is keyed by the wrong name."""
+def _refuse_stray_scenario(arguments: RosArguments, namespace: str) -> None:
+    """Refuse a scenario that is given only to other nodes, instead of running the default one."""
     for section in arguments.sections:
         if section.values.get("scenario"):
             raise InputError(
                 f"{section.source}: scenario: it is given to {section.pattern}, and this node is "
-                f"{home}/{arguments.name}. Key it by that name or by /**, or give the node's "
+                f"{namespace}/{arguments.name}. Key it by that name or by /**, or give the node's "
                 "namespace with `-r __ns:=`."
             )

@@ -124,15 +124,15 @@ def _processes(
                 shared=len(names) < len(scenario.names),
             )
         )
-    for share in _shares(names, choices.processes):
-        processes.append(process("agent", share, will_diverge=diverges))
+    for robots in _robots_by_process(names, choices.processes):
+        processes.append(process("agent", robots, will_diverge=diverges))
         if backend.drives:
             remembers = backend.remembers_stop and not simulated
-            processes.append(process("driver", share, remember_stop=remembers))
+            processes.append(process("driver", robots, remember_stop=remembers))
     return processes + [process(executable) for executable in backend.executables]
 
 
-def _shares(names: Sequence[str], count: int) -> list[list[str]]:
+def _robots_by_process(names: Sequence[str], count: int) -> list[list[str]]:
     if not count:
         count = len(names) if len(names) <= OWN_PROCESSES_UP_TO else min(os.cpu_count() or 1, 8)
-    return [share.tolist() for share in np.array_split(np.array(names), min(count, len(names)))]
+    return [robots.tolist() for robots in np.array_split(np.array(names), min(count, len(names)))]

@@ -31,7 +31,10 @@ class Process:
 
 @dataclass(frozen=True)
 class Include:
-    """Another package's launch file, which starts one program. A `required` one ends the run."""
+    """Another package's launch file, which starts one program.
+
+    If that program ends and is `required`, the run ends too.
+    """
 
     label: str
     file: Path
@@ -43,15 +46,15 @@ class Include:
 Program = Process | Include
 
 
-def tether(signal: str) -> list[str]:
-    """A prefix that has the kernel send a program this signal when its launcher ends.
+def signal_on_parent_exit(signal: str) -> list[str]:
+    """A command prefix that makes the kernel send this signal to a program when its parent ends.
 
     Our own nodes need none: see `signals.launcher_is_gone`.
     """
     return _if_it_works("setpriv", "--pdeathsig", signal)
 
 
-def hold_sigint() -> list[str]:
+def block_sigint() -> list[str]:
     """A prefix that starts a node with SIGINT blocked; see `signals.exit_on_signal`."""
     return _if_it_works("env", "--block-signal=INT")
 

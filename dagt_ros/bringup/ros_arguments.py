@@ -83,11 +83,11 @@ class RosArguments:
 
     @property
     def name_any_node(self) -> bool:
-        """Whether their meaning depends on which namespace a robot has."""
+        """Whether any argument names a namespace or a node, and so may be for some robots only."""
         return bool(self.namespace) or any(s.pattern != _EVERY_NODE for s in self.sections)
 
     def parameters(self, *namespaces: str) -> dict[str, Any]:
-        """What is given to the node in any of these namespaces. The last word on each counts."""
+        """The parameters of the node in any of these namespaces. The last value given counts."""
         return {
             key: value
             for section in self.sections
@@ -97,7 +97,7 @@ class RosArguments:
 
 
 def _options(words: Sequence[str]) -> Iterator[Sequence[str]]:
-    """Each word by itself, except that a rule or a file comes with the flag before it."""
+    """Split the words into options: a ROS flag with its value, or any other word alone."""
     index, for_ros = 0, False
     while index < len(words):
         word = words[index]

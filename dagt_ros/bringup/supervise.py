@@ -12,14 +12,14 @@ from collections.abc import Sequence
 
 from dagt_ros.bringup.outcome import Outcome
 from dagt_ros.bringup.plan import Plan
-from dagt_ros.bringup.programs import Process, tether
+from dagt_ros.bringup.programs import Process, signal_on_parent_exit
 from dagt_ros.signals import INTERRUPTED, StopRequest, launcher_environment
 
 _GRACE = 8.0  # seconds from SIGTERM to SIGKILL
 
 
 def command(process: Process) -> list[str]:
-    """ROS reads each value as YAML, so texts are quoted."""
+    """The command line for a process. ROS reads each value as YAML, so texts are quoted."""
     words = [sys.executable, "-m", "dagt_ros.executables", process.executable, "--ros-args"]
     for key, value in process.parameters.items():
         words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
@@ -35,10 +35,12 @@ def supervise(plan: Plan) -> int:
     try:
         running = {}
         for process in plan.processes:
-            children.append(_spawn(command(process), hold_sigint=True))
+            children.append(_spawn(command(process), block_sigint=True))
             running[children[-1]] = process
         if plan.rviz:
-            children.append(_spawn([*tether("TERM"), *plan.rviz], hold_sigint=False))
+            children.append(
+                _spawn([*signal_on_parent_exit("TERM"), *plan.rviz], block_sigint=False)
+            )
         while not signalled:
             for child in [child for child in running if child.poll() is not None]:
                 if signalled:
@@ -54,9 +56,12 @@ def supervise(plan: Plan) -> int:
         _stop(children)
 
 
-def _spawn(words: Sequence[str], hold_sigint: bool) -> subprocess.Popen[bytes]:
-    """A child inherits the signal mask; see `signals.exit_on_signal`. It writes to our stderr."""
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT] * hold_sigint)
+def _spawn(words: Sequence[str], block_sigint: bool) -> subprocess.Popen[bytes]:
+    """Start a child that writes to our standard error.
+
+    It inherits our signal mask, which is how SIGINT is blocked; see `signals.exit_on_signal`.
+    """
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT] if block_sigint else [])
     try:
         environment = {
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}]: {message}",

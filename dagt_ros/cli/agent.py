@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dagt_ros.bringup.choices import Choices, parse_flag
-from dagt_ros.bringup.prepare import divergence_warning, read, tune
-from dagt_ros.cli.node import Parameters, own_rows
+from dagt_ros.bringup.parameters import Parameters
+from dagt_ros.bringup.prepare import divergence_warning, read, robot_rows, tune
 from dagt_ros.core.graphs import abridged
 from dagt_ros.nodes.agent.node import AgentNode
 from dagt_ros.nodes.common.runtime import Runtime
@@ -16,9 +16,10 @@ def main(runtime: Runtime, given: Parameters) -> int:
     """Run until stopped, and return the exit status."""
     choices = Choices.parse(given)
     scenario = read(choices)
-    rows, settings = own_rows(scenario, given), tune(scenario)
+    rows, settings = robot_rows("robot", given["robot"], scenario), tune(scenario)
     warning = None
-    if parse_flag("will_diverge", given.get("will_diverge", True)):  # unless a launch knows better
+    # A launch has done this check already, and passes false if the settings are stable.
+    if parse_flag("will_diverge", given.get("will_diverge", True)):
         warning = divergence_warning(scenario, settings)
     logger = runtime.logger("agent")
     if warning:

@@ -8,9 +8,9 @@ from time import monotonic
 
 from dagt_ros.bringup.choices import Choices
 from dagt_ros.bringup.prepare import read, robot_rows
+from dagt_ros.cli.errors import NO_ROS
 from dagt_ros.cli.output import Flags, say, warn
 from dagt_ros.core.errors import InputError
-from dagt_ros.executables import NO_ROS
 from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.values import LARGEST
 from dagt_ros.signals import INTERRUPTED

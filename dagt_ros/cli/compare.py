@@ -1,4 +1,4 @@
-"""`dagt compare` races the methods on one scenario."""
+"""`dagt compare` runs every method on one scenario."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from dagt_ros.runlog.write import new_run_folder, to_json
 
 def main(flags: Flags) -> int:
     """Run the command, and return its exit status."""
-
     choices = Choices.parse(flags)
     scenario = read(choices)
     entrants = {method: tune(with_method(scenario, method)) for method in METHODS}

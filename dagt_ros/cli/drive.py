@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dagt_ros.bringup.choices import Choices
-from dagt_ros.bringup.prepare import read
-from dagt_ros.cli.node import Parameters, own_rows
+from dagt_ros.bringup.parameters import Parameters
+from dagt_ros.bringup.prepare import read, robot_rows
 from dagt_ros.nodes.common.runtime import Runtime
 from dagt_ros.nodes.driver.node import DriverNode
 from dagt_ros.scenario.bases import require_ground_robots
@@ -15,7 +15,7 @@ def main(runtime: Runtime, given: Parameters) -> int:
     choices = Choices.parse(given)
     scenario = read(choices, run_code=False)
     require_ground_robots(scenario)
-    rows = own_rows(scenario, given)
+    rows = robot_rows("robot", given["robot"], scenario)
     options = runtime.node_options(len(rows), simulated_time=bool(choices.use_sim_time))
     runtime.spin(DriverNode(scenario, scenario.robots[row], **options) for row in rows)
     return 0

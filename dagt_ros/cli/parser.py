@@ -11,7 +11,8 @@ from typing import Any
 
 from dagt_ros.bringup.backends import BACKENDS
 from dagt_ros.bringup.choices import FLAG_WORDS, HELP, Choices
-from dagt_ros.executables import guarded, run_nodes
+from dagt_ros.cli.errors import report_errors
+from dagt_ros.cli.node_process import run_nodes
 from dagt_ros.version import __version__
 
 _NODES = {"agent": "agent", "drive": "driver", "monitor": "monitor", "simulate": "simulator"}
@@ -97,7 +98,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _fold_switches(words: Sequence[str]) -> list[str]:
-    """Take `--monitor false`, as a launch argument is spelt, for `--no-monitor`."""
+    """Turn `--monitor false`, which is how launch arguments are written, into `--no-monitor`."""
     flags = [_flag(key) for key in _SWITCHES]
     folded: list[str] = []
     for word in words:
@@ -117,10 +118,10 @@ def dispatch(words: list[str]) -> int:
     given = vars(parser.parse_args(_fold_switches(words[:cut])))
     name = given.pop("command")
     if name in _NODES:
-        return guarded(lambda: run_nodes(_NODES[name], given, words[cut:]))
+        return report_errors(lambda: run_nodes(_NODES[name], given, words[cut:]))
     if words[cut:]:
         parser.error(f"--ros-args is for one node: {', '.join(_NODES)}")
-    return guarded(lambda: _perform(name, given))
+    return report_errors(lambda: _perform(name, given))
 
 
 def _perform(name: str, flags: dict[str, Any]) -> int:

@@ -10,7 +10,6 @@ from dagt_ros.runlog.read import open_run
 
 def main(flags: Flags) -> int:
     """Run the command, and return its exit status."""
-
     saved = open_run(flags["folder"])
     say(str(draw(saved, Choices.parse(flags).output or saved.folder, flags["gif"])))
     return 0

@@ -10,9 +10,9 @@ from dagt_ros.bringup.choices import Choices
 from dagt_ros.bringup.plan import make_plan
 from dagt_ros.bringup.prepare import read
 from dagt_ros.bringup.supervise import supervise
+from dagt_ros.cli.errors import NO_ROS
 from dagt_ros.cli.output import Flags, finish, warn
 from dagt_ros.core.errors import InputError
-from dagt_ros.executables import NO_ROS
 from dagt_ros.monitor.observer import Observer
 from dagt_ros.runlog.layout import SUMMARY
 
@@ -28,7 +28,7 @@ def main(flags: Flags) -> int:
     if flags["json"] and not choices.monitor:
         raise InputError("--json prints the monitor's result, so it cannot go with --no-monitor")
     if find_spec("rclpy") is None:
-        read(choices)  # a fault in the file comes first, since ROS would not mend it
+        read(choices)  # an error in the scenario is reported first
         raise InputError(NO_ROS.format(cause="rclpy is not installed"))
     plan = make_plan(choices)
     warn(plan.warning)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dagt_ros.bringup.choices import Choices
+from dagt_ros.bringup.parameters import Parameters
 from dagt_ros.bringup.prepare import read
-from dagt_ros.cli.node import Parameters
 from dagt_ros.nodes.common.runtime import Runtime
 from dagt_ros.nodes.simulator.node import SimulatorNode
 from dagt_ros.scenario.bases import require_ground_robots

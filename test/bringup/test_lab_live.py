@@ -107,10 +107,10 @@ def test_a_simulator_that_never_comes_fails_the_run(team, pair):
 
 LAUNCHER = """
 import os, subprocess, sys, time
-from dagt_ros.bringup.programs import tether
+from dagt_ros.bringup.programs import signal_on_parent_exit
 from dagt_ros.signals import launcher_environment
 
-subprocess.Popen([*tether("TERM"), "sleep", "200"])
+subprocess.Popen([*signal_on_parent_exit("TERM"), "sleep", "200"])
 # The shell stays between, as a launch-prefix may.
 node = ["sh", "-c", '"$@"; exit', "sh", *sys.argv[1:]]
 subprocess.Popen(node, env=os.environ | launcher_environment())

@@ -154,6 +154,33 @@ def test_an_included_team_leaves_its_parent_alone(sourced, tmp_path, rounds, sta
     child.finish(status)
 
 
+PYTHON_PARENT = """
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.substitutions import LaunchConfiguration
+
+def include(context):
+    arguments = {{"exit_when_done": "true", "processes": "1"}}
+    arguments |= {{name: LaunchConfiguration(name) for name in {passed}}}
+    return [IncludeLaunchDescription({file!r}, launch_arguments=arguments.items())]
+
+def generate_launch_description():
+    method = DeclareLaunchArgument("method", default_value="nes")
+    return LaunchDescription([method, OpaqueFunction(function=include)])
+"""
+
+
+@pytest.mark.parametrize(("passed", "method"), [([], "hb"), (["method"], "nes")])
+def test_an_include_that_a_function_makes_takes_only_what_it_passes(
+    sourced, tmp_path, passed, method
+):
+    # The launch configurations in scope are the same in both cases.
+    text = PYTHON_PARENT.format(passed=passed, file=str(ROOT / "launch" / "team.launch.py"))
+    (tmp_path / "lab.launch.py").write_text(text)
+    sourced("ros2", "launch", "lab.launch.py").finish(0)
+    assert summary(tmp_path / "ros_home" / "dagt_runs")["method"] == method
+
+
 def test_the_example_of_two_teams(sourced, probe):
     from geometry_msgs.msg import TwistStamped
 

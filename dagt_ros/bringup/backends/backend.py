@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
 
-if TYPE_CHECKING:
-    from dagt_ros.bringup.choices import Choices
-    from dagt_ros.bringup.plan import Plan
-    from dagt_ros.bringup.programs import Program
+from dagt_ros.bringup.programs import Program
+
+if TYPE_CHECKING:  # it loads NumPy, and `dagt --help` imports this file
+    from dagt_ros.scenario.model import Scenario
+
+
+class ProgramSource(Protocol):
+    """Writes what other packages' programs need into the run's folder, and lists the programs."""
+
+    def __call__(
+        self, scenario: Scenario, folder: Path, gui: bool, world: Path | None
+    ) -> list[Program]: ...
 
 
 @dataclass(frozen=True)
@@ -19,7 +27,7 @@ class Backend:
     Attributes:
         drives: Whether each robot gets a driver.
         simulated_time: Whether drivers follow `/clock`. None leaves that to `use_sim_time`.
-        remembers_stop: Whether a team stop outlives a run in real time.
+        remembers_stop: Whether drivers on real time save a team stop for their next start.
         takes_world: Whether `world` may be given.
         takes_nav2: Whether its robots can have Nav2, which needs their `tf`.
         executables: More of this package's executables to start, each once.
@@ -33,4 +41,4 @@ class Backend:
     takes_world: bool = False
     takes_nav2: bool = False
     executables: tuple[str, ...] = ()
-    programs: Callable[[Plan, Choices], list[Program]] | None = None
+    programs: ProgramSource | None = None

@@ -9,7 +9,7 @@ import shlex
 from pathlib import Path
 
 from dagt_ros.bringup.gazebo.files import FORTRESS, write_files
-from dagt_ros.bringup.programs import Include, Process, Program, tether
+from dagt_ros.bringup.programs import Include, Process, Program, signal_on_parent_exit
 from dagt_ros.core.errors import InputError
 from dagt_ros.scenario.model import Scenario
 
@@ -61,19 +61,20 @@ def release_of(source: str) -> int:
 def launch_arguments(source: str, *words: str) -> dict[str, str]:
     """The arguments that make a `gz_sim.launch.py` with this source run Gazebo with `words`."""
     # A shell would stay between launch and Gazebo, and pass no signal on.
-    shell = re.search(r"shell\s*=\s*True", source)
+    prefix = ["exec"] if re.search(r"shell\s*=\s*True", source) else []
+    # A server can hang as it stops, and once launch has ended nothing else would kill it.
+    prefix += signal_on_parent_exit("KILL")
     return {
         "gz_args": shlex.join(words),
-        # Nobody is left to insist once launch has gone, and a server can hang as it stops.
-        "launch-prefix": " ".join([*(["exec"] if shell else []), *tether("KILL")]),
+        "launch-prefix": " ".join(prefix),
         "launch-prefix-filter": "",
-        # We decide what its end means. Older files take any text for true, even "false".
+        # `Outcome` decides whether the run ends. Older files take any text as true, even "false".
         "on_exit_shutdown": "" if "if on_exit_shutdown:" in source else "false",
     }
 
 
 def partition(folder: Path) -> dict[str, str]:
-    """Gazebo's programs hear only their own partition: the user's, or else one for this run."""
+    """The variables that put Gazebo's programs in the user's partition, or else in a new one."""
     chosen = [os.environ[key] for key in _PARTITIONS if os.environ.get(key)]
     name = chosen[0] if chosen else f"dagt-{secrets.token_hex(6)}"
     variables = {key: os.environ.get(key) or name for key in _PARTITIONS}

@@ -16,7 +16,7 @@ def part(
     friction: float | None = None,
     yaw: float = 0.0,
 ) -> None:
-    """Something to see, and with a `friction` also to touch."""
+    """Add a visual to the link, and a collision of the same shape if `friction` is given."""
     placed = {"pose": (*at, 0, 0, yaw), "geometry": shape}
     paint = {"ambient": colour, "diffuse": colour}
     fill(add(link, "visual", name=f"{name}_visual"), **placed, material=paint)

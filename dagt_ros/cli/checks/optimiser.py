@@ -25,7 +25,7 @@ from dagt_ros.core.settings import TUNABLES, Settings, as_block
 from dagt_ros.core.solver import iterate
 from dagt_ros.scenario.model import Scenario
 
-# Robots times rounds, in the run that the forecast starts from: some seconds' worth.
+# The forecast runs at most this many robots times rounds, which takes a few seconds.
 _QUADRATIC_WORK, _CUSTOM_WORK = 1e8, 1e5
 
 
@@ -87,9 +87,10 @@ def _short(value: Any) -> str:
 
 
 def _near_one(value: float) -> str:
-    """Enough digits to show how far from 1 it is."""
+    """The value, with enough digits to show how far from 1 it is."""
     gap = abs(1 - value)
-    return f"{value:.{3 - math.floor(math.log10(gap)) if 1e-12 < gap < 0.1 else 4}g}"
+    digits = 3 - math.floor(math.log10(gap)) if 1e-12 < gap < 0.1 else 4
+    return f"{value:.{digits}g}"
 
 
 def _team(scenario: Scenario, settings: Settings) -> Part:
@@ -112,11 +113,13 @@ def _listed(settings: Settings) -> str:
         words[0] += f" times {min(settings.step_scale):g} to {max(settings.step_scale):g} by robot"
     if settings.tracker_coupling:
         words.append(f"tracker_coupling {settings.tracker_coupling:g}")
-    return ", ".join(words + ["fresh_trackers"] * settings.fresh_trackers)
+    if settings.fresh_trackers:
+        words.append("fresh_trackers")
+    return ", ".join(words)
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def _constants(scenario: Scenario, known: Constants) -> Part:
@@ -136,7 +139,7 @@ def _theorem(scenario: Scenario, settings: Settings, known: Constants) -> Part:
     theorem, name = METHODS[method].theorem, matrix_name(method)
     label = f"Theorem {theorem}" if theorem else "theorem"
     certificate = certify(known, method, settings.step, settings.momentum)
-    uncovered = ["bounds"] * (problem.region is not None)
+    uncovered = [] if problem.region is None else ["bounds"]
     if settings.tracker_momentum != 0 or settings.tracker_gain != 1:
         uncovered.append("tracker momentum or gain")
     if settings.step_scale or settings.tracker_coupling or settings.fresh_trackers:
@@ -211,11 +214,11 @@ def _forecast(scenario: Scenario, settings: Settings, at: curvature.Curvature, r
         most = _QUADRATIC_WORK / (robots + problem.weights.nnz / 10 + 1000)
     else:
         most = _CUSTOM_WORK / (robots + 2)
-    warning, predicted, slopes = will_diverge(problem, settings), None, []
+    warning, predicted, gradient_norms = will_diverge(problem, settings), None, []
     back_offs = 0
     if warning is None:
         trial = replace(limits, max_rounds=max(20, int(most)))
-        result = iterate(problem, settings, trial, lambda _, slope: slopes.append(slope))
+        result = iterate(problem, settings, trial, lambda _, norm: gradient_norms.append(norm))
         if back_offs := result.back_offs:
             settings = backed_off(settings, back_offs)
             rate = linear_rate(at_optimum(problem, at, settings), settings)
@@ -227,14 +230,18 @@ def _forecast(scenario: Scenario, settings: Settings, at: curvature.Curvature, r
                 warning = f"the targets end where the cost is not finite, in round {result.rounds}"
         elif rate.unstable:
             warning = "the optimum is unstable, so the targets will not settle"
-        elif rate.factor < 1 - 1e-12 and (result.rounds < scripted or _falling(slopes, rate)):
+        elif rate.factor < 1 - 1e-12 and (
+            result.rounds < scripted or _falling(gradient_norms, rate)
+        ):
             digits = math.log(max(result.gradient_norm / goal, 1))
             predicted = max(result.rounds, scripted)
             predicted += math.ceil(digits / -math.log(max(rate.factor, 1e-9)))
     if warning is not None:
         lines, status = [("diverges", warning)], 1
     elif predicted is None:
-        line = f"the gradient norm stalls near {slopes[-1]:.2g}, and will not reach {goal:g}"
+        line = (
+            f"the gradient norm stalls near {gradient_norms[-1]:.2g}, and will not reach {goal:g}"
+        )
         lines, status = [("rounds", line)], int(not endless)
     else:
         about = "" if result.converged else "about "
@@ -256,8 +263,10 @@ def _forecast(scenario: Scenario, settings: Settings, at: curvature.Curvature, r
     return Part(lines, fields, status)
 
 
-def _falling(slopes: list[float], rate: Rate) -> bool:
+def _falling(gradient_norms: list[float], rate: Rate) -> bool:
     """False when the linear rate promises progress that the run's second half does not show."""
-    quarter = len(slopes) // 4
+    quarter = len(gradient_norms) // 4
     promised = rate.factor ** (2 * quarter) < 1e-3
-    return not promised or np.max(slopes[-quarter:]) < 0.9 * np.max(slopes[quarter : 2 * quarter])
+    return not promised or np.max(gradient_norms[-quarter:]) < 0.9 * np.max(
+        gradient_norms[quarter : 2 * quarter]
+    )
