@@ -83,7 +83,7 @@ def iterate(
     problem: Problem,
     settings: Settings,
     limits: Limits,
-    watch: Callable[[Round, float], bool | None] | None = None,
+    motion: Callable[[Round, float], bool | None] | None = None,
 ) -> Result:
     """Run to the end.
 
@@ -91,7 +91,7 @@ def iterate(
         problem: The whole team's problem.
         settings: What to run with.
         limits: When to stop.
-        watch: Sees each round and its gradient norm, and returns true to stop.
+        motion: Sees each round and its gradient norm, and returns true to stop.
 
     Returns:
         The last round. For a run that diverges, that is the last inside the runaway distance.
@@ -99,7 +99,7 @@ def iterate(
     scripted, run = last_scripted_round(problem), _Run(problem, settings, limits)
     with np.errstate(all="ignore"):
         for now, slope in run:
-            if watch is not None and watch(now, slope):
+            if motion is not None and motion(now, slope):
                 status = "interrupted"
             elif slope < limits.tolerance and now.number >= scripted:
                 status = "converged"
@@ -133,7 +133,7 @@ class _Run:
         while True:
             team = Team(problem, guard.backed_off(settings, self.level), state, first)
             may_back_off = guard.can_back_off(settings, self.level)
-            watch = _Watch(settings, self.level, interval, team.now, self._limits)
+            motion = _MotionEstimator(settings, self.level, interval, team.now, self._limits)
             now, slope = team.now, self._slope(team.now)
             while True:
                 yield now, slope
@@ -141,12 +141,12 @@ class _Run:
                     new = team.advance()
                     offset = new.x - self._middle
                     if not math.sqrt((offset * offset @ self._ones).max()) <= self._limits.reach:
-                        stride = _lengths(new.x - now.x).max()
-                        may_back_off &= guard.overshoots(stride, self._limits.reach)
+                        step_length = _lengths(new.x - now.x).max()
+                        may_back_off &= guard.overshoots(step_length, self._limits.reach)
                         break
                     if self._checks_domain and not guard.in_domain(new.costs, team.state, new.u):
                         break
-                    if may_back_off and watch.is_failing(now, new):
+                    if may_back_off and motion.is_failing(now, new):
                         break
                     now, slope = new, self._slope(new)
                 except OverflowError:
@@ -158,7 +158,7 @@ class _Run:
             if not may_back_off:
                 return
             self.level += 1
-            state, first = init(watch.guard.good), now.number + 1
+            state, first = init(motion.guard.last_good), now.number + 1
 
     def _slope(self, now: Round) -> float:
         region, step = self._problem.region, self._limits.gradient_step
@@ -169,7 +169,7 @@ def _lengths(rows: Array) -> Array:
     return np.sqrt(rows * rows @ np.ones(rows.shape[1]))
 
 
-class _Watch:
+class _MotionEstimator:
     """Gives the guard the figures that agents would have passed to each other."""
 
     def __init__(
@@ -178,7 +178,7 @@ class _Watch:
         self.guard = guard.Guard(settings, level, interval, first.x, first.x)
         self._interval, self._first, self._radius = interval, first.number, limits.radius
         self._path, self._anchors = np.zeros((2, len(first.x)))
-        self._spreading: guard.Motion | None = None
+        self._group_maximum: guard.Motion | None = None
 
     def is_failing(self, before: Round, now: Round) -> bool:
         self._path += _lengths(now.x - before.x)
@@ -188,7 +188,10 @@ class _Watch:
         if (now.number - self._first) % self._interval:
             return False
         path = guard.above_rounding(self._path, self._interval, _lengths(now.x) + self._radius)
-        parts = path, _lengths(now.x - self.guard.origin), self._anchors
-        known, self._spreading = self._spreading, guard.Motion(*(part.max() for part in parts))
+        parts = path, _lengths(now.x - self.guard.window_start), self._anchors
+        known, self._group_maximum = (
+            self._group_maximum,
+            guard.Motion(*(part.max() for part in parts)),
+        )
         self._path[:] = self._anchors[:] = 0
         return self.guard.end_interval(now.x, known)

@@ -14,7 +14,7 @@ from dagt_ros.scenario.model import Scenario
 from dagt_ros.scenario.names import team_topic
 
 _SILENCE = 4.0  # seconds without a beacon; a parked robot sends two a second
-_LASTING = {
+_HOLD_TIMES = {
     DriverState.ARRIVED: 0.5,
     DriverState.BLOCKED: 3.0,
     DriverState.STOPPED: 60.0,
@@ -23,8 +23,10 @@ _LASTING = {
 }
 """Seconds for which a state must hold to end a robot's trip. Others take `startup_timeout`."""
 
-_NO_PROGRESS, _DETOUR = 90.0, 15.0
-"""A trip also ends if it comes no nearer for these seconds and the time to drive these metres."""
+_NO_PROGRESS = 90.0
+"""A trip also ends if the robot comes no nearer for this many seconds, plus a detour's time."""
+_DETOUR = 15.0
+"""The length of that detour, in metres."""
 
 Targets = Mapping[str, Sequence[float]]
 
@@ -38,19 +40,19 @@ class Shortfall(NamedTuple):
 
 
 class _Trip:
-    """One robot's newest report, and since when things have stood as they do."""
+    """One robot's newest report, and when its state, target and progress last changed."""
 
     def __init__(self, drive: Drive, now: float) -> None:
         self.drive = drive
         self.report: DriverReport | None = None
         self.pose: Pose | None = None
-        self.measured = False  # whether `pose` is ground truth
-        self.heard_at = self.state_since = self.progress_at = self.aimed_at = now
+        self.has_ground_truth = False
+        self.heard_at = self.state_since = self.progress_at = self.target_since = now
         self.nearest, self.target = math.inf, complex(math.inf)
 
 
-class ArrivalWatch:
-    """Call `hear` with each driver's report, and `see` with ground truth if there is any.
+class ArrivalChecker:
+    """Call `add_report` with each driver's report, and `add_ground_truth` if there is any.
 
     `closest_approach` is the least distance so far between two centres. Poses are up to a command
     period apart, so it can be off by the distance driven in that time.
@@ -58,25 +60,25 @@ class ArrivalWatch:
 
     def __init__(self, scenario: Scenario, now: float) -> None:
         self.closest_approach: float | None = None
-        self._patience = scenario.network.startup_timeout
+        self._startup_timeout = scenario.network.startup_timeout
         self._resume = team_topic(scenario, "resume")
         self._trips = {
             robot.name: _Trip(scenario.drive_of(robot), now) for robot in scenario.robots
         }
 
-    def hear(self, name: str, report: DriverReport, now: float) -> None:
+    def add_report(self, name: str, report: DriverReport, now: float) -> None:
         """Take a driver's report."""
         trip = self._trips[name]
         if trip.report is None or trip.report.state is not report.state:
             trip.state_since = now
         trip.report, trip.heard_at = report, now
-        if report.pose is not None and not trip.measured:
-            self._place(trip, report.pose)
+        if report.pose is not None and not trip.has_ground_truth:
+            self._update_pose(trip, report.pose)
 
-    def see(self, name: str, pose: Pose) -> None:
+    def add_ground_truth(self, name: str, pose: Pose) -> None:
         """Take a robot's true pose, which counts from now on in place of its driver's."""
-        self._trips[name].measured = True
-        self._place(self._trips[name], pose)
+        self._trips[name].has_ground_truth = True
+        self._update_pose(self._trips[name], pose)
 
     def poses(self) -> dict[str, tuple[float, float, float]]:
         """The last x, y and heading in the shared frame, of each robot that has had a pose."""
@@ -115,7 +117,7 @@ class ArrivalWatch:
         if state == "silent":
             return "its driver has gone silent"
         if trip.report.state is DriverState.ARRIVED:
-            if trip.measured:
+            if trip.has_ground_truth:
                 return "its own pose says that it has arrived, and ground truth does not"
             return "it has arrived at some other target"
         return explain(trip.report, self._resume)
@@ -123,13 +125,13 @@ class ArrivalWatch:
     def _state(self, trip: _Trip, now: float) -> str:
         if trip.report is None:
             return "unheard"
-        speaks = trip.report.state is DriverState.OFF or now - trip.heard_at <= _SILENCE
-        return trip.report.state.label if speaks else "silent"
+        is_heard = trip.report.state is DriverState.OFF or now - trip.heard_at <= _SILENCE
+        return trip.report.state.label if is_heard else "silent"
 
     def _has_ended(self, trip: _Trip, target: complex, now: float) -> bool:
         drive, report = trip.drive, trip.report
         if abs(target - trip.target) > drive.arrival_tolerance:
-            trip.target, trip.nearest, trip.aimed_at = target, math.inf, now
+            trip.target, trip.nearest, trip.target_since = target, math.inf, now
             trip.progress_at = now
         distance = abs(trip.pose.position - target) if trip.pose else math.inf
         if distance < trip.nearest - drive.radius / 2:
@@ -137,22 +139,22 @@ class ArrivalWatch:
         if now - trip.progress_at > _NO_PROGRESS + _DETOUR / drive.max_speed:
             return True
         if report is None or now - trip.heard_at > _SILENCE:
-            return now - max(trip.heard_at, trip.aimed_at) > self._patience
+            return now - max(trip.heard_at, trip.target_since) > self._startup_timeout
         if report.state in (DriverState.ARRIVED, DriverState.BLOCKED):
-            aimed = (
+            has_this_target = (
                 report.target is not None
                 and abs(report.target - target) <= drive.arrival_tolerance / 2
             )
-            return aimed and trip.heard_at - trip.state_since >= _LASTING[report.state]
-        limit = _LASTING.get(report.state, self._patience)
-        return now - max(trip.state_since, trip.aimed_at) > limit
+            return has_this_target and trip.heard_at - trip.state_since >= _HOLD_TIMES[report.state]
+        limit = _HOLD_TIMES.get(report.state, self._startup_timeout)
+        return now - max(trip.state_since, trip.target_since) > limit
 
-    def _place(self, trip: _Trip, pose: Pose) -> None:
+    def _update_pose(self, trip: _Trip, pose: Pose) -> None:
         trip.pose = pose
         distances = [
             abs(other.pose.position - pose.position)
             for other in self._trips.values()
-            if other.pose and other is not trip and other.measured == trip.measured
+            if other.pose and other is not trip and other.has_ground_truth == trip.has_ground_truth
         ]
         if self.closest_approach is not None:
             distances.append(self.closest_approach)

@@ -23,7 +23,7 @@ _WAITING_ROUNDS = 10_000  # kept for each robot while its group's other reports 
 class RobotRounds:
     """One robot's newest report, and its rounds that have not been judged yet.
 
-    `center` is the file's, which holds while its reports give none.
+    `center` is the scenario's. It is used as long as the reports carry no centre.
     """
 
     def __init__(self, center: Array) -> None:
@@ -52,7 +52,7 @@ class RobotRounds:
 
 
 class Group:
-    """Robots that are connected in one epoch. `verdict` is how their run ended, if it has."""
+    """Robots that are connected in one epoch. `verdict` is their result, once they have one."""
 
     def __init__(
         self, members: Sequence[int], problem: Problem, settings: Settings, limits: Limits
@@ -66,14 +66,14 @@ class Group:
         self._costs = problem.costs.select(members)
         region = problem.region and problem.region.select(members)
         self._evaluate = Evaluator(region, problem.start[list(members)], limits.gradient_step)
-        self._changed = 0
+        self._last_change = 0
 
     def advance(self, feeds: Sequence[RobotRounds]) -> list[Batch]:
         """Judge the rounds that every member has reported. Those after a verdict are dropped."""
         reports = [feed.report for feed in feeds if feed.report]
-        changed = max(report.changed for report in reports)
-        if changed != self._changed:
-            self._changed, self.verdict = changed, None
+        last_change = max(report.last_change for report in reports)
+        if last_change != self._last_change:
+            self._last_change, self.verdict = last_change, None
         first = max(feed.last + 1 - len(feed.rows) for feed in feeds)
         count = min(feed.last for feed in feeds) + 1 - first
         if count <= 0:
@@ -83,15 +83,15 @@ class Group:
             feed.rows = rows[count:]
         if self.verdict:
             return []
-        self.pace = max(report.pace for report in reports)  # the last to start waited for nobody
+        self.pace = max(report.pace for report in reports)  # that robot waited least for others
         n, d = reports[0].n, reports[0].d
         table = np.stack([rows[:count] for rows in own], axis=1)
-        x, u, s, cues = np.split(table, [n, n + d, n + 2 * d], axis=2)
-        anchor, center = np.split(cues, 2, axis=2)
-        moves = np.flatnonzero((cues[1:] != cues[:-1]).any(axis=(1, 2))) + 1
+        x, u, s, points = np.split(table, [n, n + d, n + 2 * d], axis=2)
+        anchor, center = np.split(points, 2, axis=2)
+        moves = np.flatnonzero((points[1:] != points[:-1]).any(axis=(1, 2))) + 1
         batches = []
         for begin, end in pairwise([0, *moves.tolist(), count]):
-            if (cues[begin] != np.hstack([self._costs.anchor, self._costs.center])).any():
+            if (points[begin] != np.hstack([self._costs.anchor, self._costs.center])).any():
                 self._costs = self._costs.moved(anchor[begin], center[begin])
             span = slice(begin, end)
             with np.errstate(all="ignore"):
@@ -105,14 +105,16 @@ class Group:
     def _decide(self, batch: Batch) -> Batch:
         """Look for the round that ends the run, and cut the batch there."""
         numbers = batch.first + np.arange(len(batch.x))
-        counted = numbers >= max(self._changed, self._script_end(batch))
-        level = counted & (batch.measures.gradient_norm < self._limits.tolerance)
-        ends = np.flatnonzero(level | (numbers >= self._changed + self._limits.max_rounds))
+        counted = numbers >= max(self._last_change, self._script_end(batch))
+        below_tolerance = counted & (batch.measures.gradient_norm < self._limits.tolerance)
+        ends = np.flatnonzero(
+            below_tolerance | (numbers >= self._last_change + self._limits.max_rounds)
+        )
         last, status = len(numbers) - 1, "running"
         if ends.size:
             last = int(ends[0])
-            at_level = "converged" if np.isfinite(batch.measures.cost[last]) else "diverged"
-            status = at_level if level[last] else "round_limit"
+            ending = "converged" if np.isfinite(batch.measures.cost[last]) else "diverged"
+            status = ending if below_tolerance[last] else "round_limit"
         self.measures = now = Measures(*(values[last] for values in batch.measures))
         self.latest = Result(
             status,
@@ -129,9 +131,9 @@ class Group:
         return Batch(batch.first, batch.members, measures, *parts, final=bool(ends.size))
 
     def _script_end(self, batch: Batch) -> int:
-        """The last scripted round, of the robots whose script no message has replaced.
+        """The last scripted round, over the robots whose path no message has replaced.
 
-        A timed path needs no such care: until it ends, agents report every round as a change.
+        Timed paths are left out: until such a path ends, agents report every round as a change.
         """
         ends = [
             int(path.marks[-1])

@@ -66,7 +66,7 @@ class Observer:
             self._presence.hear(robot, now, report)
 
     def hear(self, robot: int, now: float) -> None:
-        """Note that a report has come out of turn, while a lost one holds up the rest."""
+        """Note that a robot is alive. Its reliable reports may be queued behind a lost one."""
         self._presence.hear(robot, now)
 
     def update(self, now: float) -> tuple[list[Batch], list[Event]]:
@@ -90,7 +90,7 @@ class Observer:
             events.append(Event(self._reached(), "groups", [], text, split))
         status = self._status(complete)
         is_verdict = status in ("converged", "round_limit")
-        # A quick team can set off and reach its next verdict between two updates.
+        # A fast team can start moving and converge again between two updates.
         if status != self.status or (is_verdict and any(batch.final for batch in batches)):
             self.status = status
             round_ = self.round if is_verdict else self._reached()
@@ -112,7 +112,7 @@ class Observer:
         return {self.names[row]: x for row, x in targets.items()}
 
     def summary(self) -> dict[str, Any]:
-        """The result so far. Costs add up over groups, and gradient norms in squares."""
+        """The result so far. The groups' costs add up, and so do their squared gradient norms."""
         judged = [group.latest for group in self.groups.values() if group.latest]
         targets = self.targets()
         result = Result(
@@ -132,7 +132,7 @@ class Observer:
         }
 
     def _reached(self) -> int:
-        """The agents' round. It runs ahead of `round`, which rests at a verdict."""
+        """The agents' round. It can be ahead of `round`, which stops when the run has a result."""
         return max((report.round for report in self.present.values()), default=self.round)
 
     def _named(self, rows: Iterable[int]) -> list[str]:

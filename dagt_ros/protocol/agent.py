@@ -1,28 +1,30 @@
 """One robot's state machine: messages and the time go in, and messages come out.
 
 Rounds run in lock step within an epoch. When a link comes or goes, the robot that notices opens a
-later epoch, and its group follows. Each robot opens by listing the neighbours that it can use,
-with its end of each ledger. A link is active if both ends list it, and its ends then make their
-ledgers agree. A robot that lacks a link accepts only a degraded epoch, so its whole group knows
-that it needs the fallback settings. A robot that finds its group failing opens an epoch too, with
-the guard's next level. docs/protocol.md gives the guarantees.
+later epoch, and its group follows. To open an epoch, each robot lists the neighbours that it can
+use, with its end of each link's ledger. A link is active if both ends list it, and the two ends
+then make their ledgers agree.
+
+A robot that lacks a link accepts only a degraded (odd) epoch, which tells its whole group to use
+the fallback settings. A robot that finds that its group is not converging also opens an epoch, at
+the guard's next back-off level. docs/protocol.md gives the guarantees.
 """
 
 from __future__ import annotations
 
 import math
 from collections import deque
-from itertools import chain
 from typing import NamedTuple
 
 from dagt_ros.core.costs import Array
+from dagt_ros.protocol.checkpoints import Checkpoints
 from dagt_ros.protocol.config import AgentConfig
-from dagt_ros.protocol.epochs import first_epoch, first_stage, level_of
+from dagt_ros.protocol.epochs import first_epoch, first_version_at_level_zero, level_of
+from dagt_ros.protocol.gossip import Gossip
 from dagt_ros.protocol.iterate import BackOff, Diverged, Iterate
 from dagt_ros.protocol.link import Link
-from dagt_ros.protocol.memory import Bulletin, Memory
 from dagt_ros.protocol.wire import (
-    BUSY,
+    LAST_MOTION,
     AgentReport,
     Condition,
     Floats,
@@ -34,8 +36,19 @@ from dagt_ros.protocol.wire import (
 )
 
 _UNREPORTED_ROUNDS = 5000
-_ROUNDS_PER_POLL = 100  # only a team of one, which waits for nobody, gets past two
-_JOINING = 1 / 3  # of the timeout: how long a newcomer keeps a team waiting for its other links
+"""The most rounds that are kept for the next report."""
+_ROUNDS_PER_POLL = 100
+"""Limits a team of one, which waits for nobody. Other agents do at most two rounds in a poll."""
+_JOINING = 1 / 3
+"""An agent that joins a running team waits this share of the timeout for its other links."""
+_EXTRA_QUIET_ROUNDS = 10
+"""An agent idles only after N and this many rounds in which no target has moved."""
+_SHORTEST_RESEND = 0.015
+"""The least seconds before an agent that waits sends its message again."""
+_RESEND_PERIODS = 1.5
+"""It also lets this many round periods pass first."""
+_RESEND_SHARE = 1 / 8
+"""In a long wait, it sends again after this share of the time waited so far."""
 
 
 class Fault(NamedTuple):
@@ -50,7 +63,7 @@ class Agent:
     """Call `receive` with each neighbour's message, and `poll` after that and at every tick.
 
     `now` is any steady clock of this robot's, in seconds. `incarnation` is a random whole number
-    from 1 to 2⁴⁸ that tells this life of the agent from its others.
+    from 1 to 2⁴⁸, drawn at each start, by which neighbours notice a restart.
 
     Attributes:
         goal: The last target that the group had settled on, if there has been one.
@@ -63,26 +76,26 @@ class Agent:
         self.iterate = Iterate(config)
         self.links = {index: Link(index, config.timing.timeout) for index in config.weights}
         self.active: list[Link] | None = None  # None until the epoch has opened
-        self.epoch = self.stage = self.round = 0
+        self.epoch = self.settings_version = self.round = 0
         self.goal: Floats | None = None
         self.first_target: Floats | None = None
         self.fault: Fault | None = None
         self.has_stepped = self.awaits_anchor = False
         self.dropped, self.why_dropped = 0, ""
         self._incarnation, self._sequence = incarnation, 0
-        self._changed = 0  # the round of the last outside change, from which max_rounds counts
-        self._busy = 0  # the last round in which any robot is known to have moved
-        self._diverged = self._failing = False
-        self._memory = Memory(config.index, self.iterate, list(self.links.values()))
-        self._bulletin = Bulletin(self.iterate, config.keeps_time)
+        self._last_change = 0  # the round of the last outside change, from which max_rounds counts
+        self._last_motion = 0  # the last round in which any robot is known to have moved
+        self._diverged = self._must_back_off = False
+        self._checkpoints = Checkpoints(config.index, self.iterate, list(self.links.values()))
+        self._gossip = Gossip(self.iterate, config.keeps_time)
         self._first_center = self.iterate.center.point
-        self._motion = self.iterate.watch.spreading
-        self._guard_row = guard_row(0, self._motion, self.iterate.d)
+        self._sent_motion = self.iterate.motion.group_maximum
+        self._guard_row = guard_row(0, self._sent_motion, self.iterate.d)
         self._previous: Floats = ()
         self._offers = [self.iterate.ledger(index) for index in self.links]
         self._rows: deque[tuple[Floats, Floats]] = deque(maxlen=_UNREPORTED_ROUNDS)
-        self._incarnations: list[tuple[int, int]] = []  # each link's: heard, and listed
-        self._paced_rounds, self._paced_time = 0, 0.0
+        self._incarnations: list[tuple[int, int]] = []  # for each link: heard, and listed
+        self._running_rounds, self._running_time = 0, 0.0
         self._ran_at: float | None = None
         self._size = len(config.names)
         self._period, self._heartbeat = config.timing.period, config.timing.heartbeat
@@ -99,39 +112,40 @@ class Agent:
             return Condition.REGROUPING if self.epoch else Condition.STARTING
         if self.links and not self.active:
             return Condition.ALONE
-        # News of a busy robot takes fewer than N rounds to come. A slow team can look still while
-        # it is off by more than the tolerance, so it also goes on for a third as long again.
-        quiet = self.round - self._busy
-        if quiet > self._size + 10 and quiet > (self._busy - self._changed) // 3:
+        # News that a target has moved arrives in fewer than N rounds. A slow team can look still
+        # before it is within the tolerance, so it also adds a third to the rounds that it took.
+        quiet, settling = self.round - self._last_motion, self._last_motion - self._last_change
+        if quiet > self._size + _EXTRA_QUIET_ROUNDS and quiet > settling // 3:
             return Condition.IDLE
         return Condition.ROUND_LIMIT if self._out_of_rounds() else Condition.RUNNING
 
     def _out_of_rounds(self) -> bool:
-        return self.round >= self._changed + self.config.limits.max_rounds
+        return self.round >= self._last_change + self.config.limits.max_rounds
 
     def awaited(self) -> set[int]:
-        """Neighbours whose messages the next round needs. Until all have come, none is urgent."""
+        """The neighbours whose messages the next round still needs."""
         epoch, round_ = self.epoch, self.round
         return {link.index for link in self.active or () if not link.trackers(epoch, round_)}
 
     def move_anchor(self, anchor: Array, now: float) -> None:
         """Take a new anchor, and wake the group."""
-        cue = self.iterate.anchor
-        if anchor.tolist() != cue.point or cue.counts_rounds(self.round):
+        before = self.iterate.anchor
+        if anchor.tolist() != before.point or before.has_rounds_left(self.round):
             self._wake(now)
-        self._memory.move_anchor(anchor)
+        self._checkpoints.move_anchor(anchor)
         self.awaits_anchor = False
 
     def move_center(self, center: Array, now: float) -> None:
         """Take a new centre for the whole team, and wake the group."""
         if center.tolist() != self.iterate.center.point:
             self._wake(now)
-        self._bulletin.move_center(center)
+        self._gossip.move_center(center)
 
-    def read_clock(self, reading: float) -> None:
+    def read_clock(self, ros_time: float) -> None:
         """Take this robot's ROS time, which timed paths follow."""
-        # Rounds are in lock step, so this many show that the farthest robot has begun too.
-        self.iterate.clock.read(reading, self.round - self.epoch > self.config.diameter)
+        # Rounds are in lock step, so after this many the farthest robot has started too.
+        team_started = self.round - self.epoch > self.config.diameter
+        self.iterate.clock.update(ros_time, team_started)
 
     def _wake(self, now: float) -> None:
         self._note_change()
@@ -141,15 +155,19 @@ class Agent:
         self._moved_at = now
 
     def _note_change(self) -> None:
-        """The cost changes from outside in the next round, so no verdict on this one stands."""
-        self._changed = self._busy = self.round + 1
+        """Note that the cost changes in the next round, so that the run cannot end before it."""
+        self._last_change = self._last_motion = self.round + 1
 
     def receive(self, neighbour: int, data: Floats, now: float) -> None:
         """Take a message from a neighbour's topic."""
         link, config = self.links[neighbour], self.config
-        if link.take_round(data, now):
-            if data[BUSY] > self._busy and link.member and link.trackers(self.epoch, self.round):
-                self._busy = int(data[BUSY])
+        if link.accept_next_round(data, now):
+            if (
+                data[LAST_MOTION] > self._last_motion
+                and link.listed
+                and link.trackers(self.epoch, self.round)
+            ):
+                self._last_motion = int(data[LAST_MOTION])
             return
         try:
             message = decode_trackers(data)
@@ -164,28 +182,28 @@ class Agent:
             self.why_dropped = f"dropped a message from {config.names[neighbour]}: {error}"
             return
         accepted = link.accept(data, message, (config.index, self._incarnation), now)
-        if message.table or message.fault or message.incarnation != link.member:
+        if message.table or message.fault or message.incarnation != link.listed:
             self._review_at = now
         if not accepted:
             return
         if message.reach > self.iterate.reach and config.limits.factor:
             self.iterate.reach = message.reach
         if message.table:
-            moved = self._memory.read(link, message, fresh=not self.first_target)
-            if self._bulletin.read(message) or moved:
+            moved = self._checkpoints.receive(link, message, starting=not self.first_target)
+            if self._gossip.receive(message) or moved:
                 self._note_change()
-        if message.epoch > self.epoch or message.guard[1] > self.stage:
+        if message.epoch > self.epoch or message.guard[1] > self.settings_version:
             self._review_at = now
-        elif message.epoch == self.epoch and link.member:
-            if message.changed > self._changed:
-                self._changed, self._progress_at = message.changed, now
-            self._busy = max(self._busy, message.busy)
+        elif message.epoch == self.epoch and link.listed:
+            if message.last_change > self._last_change:
+                self._last_change, self._progress_at = message.last_change, now
+            self._last_motion = max(self._last_motion, message.last_motion)
 
     def poll(self, now: float) -> list[float] | None:
         """Do what can be done now, and return a message for the neighbours if one is due."""
         stalled, self._polled_at = now - self._polled_at, now
         if stalled > 2 * self._heartbeat:
-            # We were frozen or starved, so that silence says nothing about the neighbours.
+            # This process was paused or got no CPU. That time must not count towards timeouts.
             self._give_up_at += stalled
             for link in self.links.values():
                 link.heard_at = min(link.heard_at + stalled, now)
@@ -196,36 +214,40 @@ class Agent:
             if self.active is None and not self.fault:
                 news |= self._open()
             for _ in range(_ROUNDS_PER_POLL):
-                if not self._step(now, beat=silence >= self._heartbeat and not stepped):
+                if not self._step(now, heartbeat_due=silence >= self._heartbeat and not stepped):
                     break
                 stepped = True
         except (BackOff, Diverged) as failure:
             self._diverged = isinstance(failure, Diverged)
-            self._failing = not self._diverged
+            self._must_back_off = not self._diverged
             news |= self._review(now)
         if news or stepped:
             self._progress_at = now
-        elif silence < self._patience(now):
+        elif silence < self._resend_interval(now):
             return None
-        return self._message(now, news or not stepped or now - self._table_at >= self._heartbeat)
+        with_table = news or not stepped or now - self._table_at >= self._heartbeat
+        return self._message(now, with_table)
 
     def report(self) -> AgentReport:
-        """The rounds since the last report, and how things stand."""
+        """The rounds since the last report, and the agent's present state."""
         has_center = any(center != self._first_center for _, center in self._rows)
-        parts = chain.from_iterable(row if has_center else row[:1] for row in self._rows)
-        rows = list(chain.from_iterable(parts))
+        rows: list[float] = []
+        for values, center in self._rows:
+            rows += values
+            if has_center:
+                rows += center
         self._rows.clear()
         return AgentReport(
             self.config.fingerprint,
             self._incarnation,
             self.epoch,
             self.round,
-            self._changed,
+            self._last_change,
             self.condition,
             self.fault.culprit if self.fault else 0,
             len(self.iterate.x),
             self.iterate.d,
-            self._paced_rounds / self._paced_time if self._paced_time else 0.0,
+            self._running_rounds / self._running_time if self._running_time else 0.0,
             self.iterate.x,
             [link.index for link in self.active or ()],
             rows,
@@ -233,58 +255,69 @@ class Agent:
         )
 
     def _review(self, now: float) -> bool:
-        """Look over the links, change epoch if they call for it, and say whether there is news."""
+        """Check the links, and change epoch if needed. Return whether neighbours must be told."""
         self._review_at = now + self._heartbeat / 2
         before = self.epoch, self.fault, self._incarnations
         for link in self.links.values():
             link.expire(now)
-            if link.awaited and link.usable:
-                link.enrol()
+            if link.pending and link.usable:
+                link.list_if_usable()
         self._review_epoch(now)
         self.fault = self._nearest_fault()
         self._incarnations = [
-            (link.latest.incarnation if link.latest else 0, link.member)
+            (link.latest.incarnation if link.latest else 0, link.listed)
             for link in self.links.values()
         ]
         return before != (self.epoch, self.fault, self._incarnations)
 
     def _review_epoch(self, now: float) -> None:
         links = self.links.values()
-        heard = [(link.latest.epoch, link.stage) for link in links if link.latest and link.usable]
-        epoch, stage = map(max, zip((self.epoch, self.stage), *heard, strict=True))
+        epoch, version = self.epoch, self.settings_version  # the highest that we know of
+        for link in links:
+            if link.latest and link.usable:
+                epoch, version = max(epoch, link.latest.epoch), max(version, link.settings_version)
         next_epoch = max(epoch, self.round + 1)
-        if any(link.awaited for link in links):  # we are starting
-            if epoch:  # and others are under way
-                patience = _JOINING * self.config.timing.timeout
-                self._give_up_at = min(self._give_up_at, now + patience)
+        next_version = max(version, self.settings_version + 1)
+        if any(link.pending for link in links):  # we are starting
+            if epoch:  # and other robots are already running
+                wait = _JOINING * self.config.timing.timeout
+                self._give_up_at = min(self._give_up_at, now + wait)
             if now >= self._give_up_at:
-                self._change_epoch(next_epoch, first_stage(max(stage, 1)), ours=True)
+                version = first_version_at_level_zero(max(version, 1))
+                self._change_epoch(next_epoch, version, ours=True)
         elif any(link.has_changed(now) for link in links):
-            self._change_epoch(next_epoch, first_stage(max(stage, self.stage + 1)), ours=True)
-        elif self._failing:
-            self._change_epoch(next_epoch, max(stage, self.stage + 1), ours=True)
-        elif stage > self.stage and epoch == self.epoch:  # two robots chose one number
-            self._change_epoch(next_epoch, stage, ours=True)
-        elif epoch > self.epoch and all(link.member == link.usable for link in links):
-            self._change_epoch(epoch, stage, ours=False)
+            self._change_epoch(next_epoch, first_version_at_level_zero(next_version), ours=True)
+        elif self._must_back_off:
+            self._change_epoch(next_epoch, next_version, ours=True)
+        elif version > self.settings_version and epoch == self.epoch:
+            # Two robots have opened the same epoch with different settings.
+            self._change_epoch(next_epoch, version, ours=True)
+        elif epoch > self.epoch and all(link.listed == link.usable for link in links):
+            self._change_epoch(epoch, version, ours=False)
 
-    def _change_epoch(self, epoch: int, stage: int, ours: bool) -> None:
-        """Stop the rounds, and offer each usable link's ledger. `ours` is whether we begin it."""
-        lacking = not all(link.usable for link in self.links.values())
-        if lacking or ours:
-            epoch = first_epoch(epoch, degraded=lacking)
-        if self._failing or (level_of(stage) and self.first_target):
-            self.iterate.move_target(self.iterate.watch.guard.good)
-        self.epoch = self.round = self._changed = self._busy = epoch
-        self.stage, self._failing, self._motion = stage, False, ()
+    def _change_epoch(self, epoch: int, version: int, ours: bool) -> None:
+        """Stop the rounds, and offer the ledger of each usable link for a new epoch.
+
+        `ours` is true if this robot starts the change, and false if it follows a neighbour.
+        """
+        lacks_a_link = not all(link.usable for link in self.links.values())
+        if lacks_a_link or ours:
+            epoch = first_epoch(epoch, degraded=lacks_a_link)
+        if self._must_back_off or (level_of(version) and self.first_target):
+            self.iterate.move_target(self.iterate.motion.guard.last_good)
+        self.epoch = self.round = self._last_change = self._last_motion = epoch
+        self.settings_version, self._must_back_off, self._sent_motion = version, False, ()
         self.active, self._offers = None, [self.iterate.ledger(index) for index in self.links]
         self._rows.clear()
-        self._paced_rounds, self._paced_time, self._ran_at = 0, 0.0, None
+        self._running_rounds, self._running_time, self._ran_at = 0, 0.0, None
         for link in self.links.values():
-            link.enrol()
+            link.list_if_usable()
 
     def _nearest_fault(self) -> Fault | None:
-        """Faults spread with a hop count, so the echo of a mended one dies out within N hops."""
+        """The fault that is fewest links away, if there is one.
+
+        A fault is passed on for at most N hops, so one that is mended does not circulate for ever.
+        """
         faults = [Fault(0, Condition.DIVERGED, self.config.index)] if self._diverged else []
         for link in self.links.values():
             latest = link.latest
@@ -297,24 +330,28 @@ class Agent:
         return faults[0] if self._diverged else min(faults, default=None)
 
     def _open(self) -> bool:
+        """Start the epoch's rounds if every listed neighbour has opened it. Return whether so."""
         links = list(self.links.values())
         for link in links:
-            if link.awaited or (link.member and not link.has_opened(self.epoch)):
+            if link.pending or (link.listed and not link.has_opened(self.epoch)):
                 return False
             if self.epoch == 0 and link.offer is None:
                 return False  # in epoch 0 it will list us as soon as it knows that we hear it
-        offers = {link.index: link.offer if link.member else None for link in links}
+        offers = {link.index: link.offer if link.listed else None for link in links}
         if self.config.directed and not all(offers.values()):
             return False  # a neighbour has left us out, and will open another epoch
         self.first_target = self.first_target or self.iterate.x
-        self.iterate.open(self.epoch, level_of(self.stage), offers)
+        self.iterate.open(self.epoch, level_of(self.settings_version), offers)
         self.active = [link for link in links if offers[link.index]]
         self._previous = ()
         self._record()
         return True
 
-    def _step(self, now: float, beat: bool) -> bool:
-        """Do a round if the pace allows and every active link has sent its trackers."""
+    def _step(self, now: float, heartbeat_due: bool) -> bool:
+        """Do a round if the rate cap allows and every active link has sent its trackers.
+
+        An idle agent does one only if `heartbeat_due`. Returns whether a round was done.
+        """
         if now < self._step_at or self.active is None:
             return False
         iterate, neighbours = self.iterate, []
@@ -324,30 +361,29 @@ class Agent:
                 return False
             neighbours.append(trackers)
         condition = self.condition
-        running, watch = condition is Condition.RUNNING, iterate.watch
+        running, motion = condition is Condition.RUNNING, iterate.motion
         if not running:
-            if condition is Condition.IDLE or (
-                condition is Condition.ROUND_LIMIT and iterate.stride < watch.settling.slow_stride
-            ):
+            is_slow = iterate.step_length < motion.settling.slow_step_length
+            if condition is Condition.IDLE or (condition is Condition.ROUND_LIMIT and is_slow):
                 self.goal = iterate.x
-            if not (condition is Condition.IDLE and beat):
+            if not (condition is Condition.IDLE and heartbeat_due):
                 return False
         for link in self.active:
             if link.guard != self._guard_row:
-                watch.hear(link.guard[2:5], link.round)
+                motion.merge(link.guard[2:5], link.round)
         trackers = iterate.trackers
         iterate.step(self.round + 1, neighbours)
         self.round, self._previous, self.has_stepped = self.round + 1, trackers, True
         self._step_at = max(self._step_at, now - self._period / 2) + self._period
         if running and self._ran_at is not None:
-            self._paced_rounds += 1
-            self._paced_time += now - self._ran_at
+            self._running_rounds += 1
+            self._running_time += now - self._ran_at
         self._ran_at = now if running else None
-        if iterate.moved or iterate.anchor.counts_rounds(self.round):
-            self._busy = max(self._busy, self.round)
+        if iterate.moved or iterate.anchor.has_rounds_left(self.round):
+            self._last_motion = max(self._last_motion, self.round)
             if not running and self._out_of_rounds():
-                self._changed = self.round  # idle rounds are not to count against it
-        if watch.settling.settled:
+                self._last_change = self.round  # idle rounds do not count towards max_rounds
+        if motion.settling.settled:
             self.goal = iterate.x
         self._record()
         return True
@@ -357,14 +393,15 @@ class Agent:
         self._rows.append(
             (iterate.x + iterate.trackers + iterate.anchor.point, iterate.center.point)
         )
-        if iterate.on_the_clock or self.awaits_anchor:
+        if iterate.on_timed_path or self.awaits_anchor:
             self._note_change()
 
-    def _patience(self, now: float) -> float:
-        """How long to stay silent before saying it all again. Waiting stretches it."""
+    def _resend_interval(self, now: float) -> float:
+        """How long to wait before sending the message again. It grows while nothing happens."""
         if self.condition > Condition.RUNNING:
             return self._heartbeat
-        return min(max(1.5 * self._period, 0.015, (now - self._progress_at) / 8), self._heartbeat)
+        shortest = max(_RESEND_PERIODS * self._period, _SHORTEST_RESEND)
+        return min(max(shortest, _RESEND_SHARE * (now - self._progress_at)), self._heartbeat)
 
     def _message(self, now: float, with_table: bool) -> list[float]:
         self._sequence += 1
@@ -376,11 +413,14 @@ class Agent:
                 self.links, self._incarnations, self._offers, strict=True
             ):
                 table += [index, *entry, *offer]
-            table += self._memory.rows((self.goal or self.iterate.x) if self.has_stepped else None)
-            table += self._bulletin.rows()
-        motion = self.iterate.watch.spreading
-        if motion is not self._motion:
-            self._motion, self._guard_row = motion, guard_row(self.stage, motion, self.iterate.d)
+            table += self._checkpoints.rows(
+                (self.goal or self.iterate.x) if self.has_stepped else None
+            )
+            table += self._gossip.rows()
+        motion = self.iterate.motion.group_maximum
+        if motion is not self._sent_motion:
+            self._sent_motion = motion
+            self._guard_row = guard_row(self.settings_version, motion, self.iterate.d)
         hops, fault, culprit = self.fault or (0, 0, 0)
         trackers = () if self.active is None else (*self.iterate.trackers, *self._previous)
         return encode_trackers(
@@ -390,8 +430,8 @@ class Agent:
                 self._sequence,
                 self.epoch,
                 self.round,
-                self._changed,
-                self._busy,
+                self._last_change,
+                self._last_motion,
                 fault,
                 culprit,
                 hops,

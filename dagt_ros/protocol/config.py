@@ -18,7 +18,7 @@ from dagt_ros.core.problem import Limits, Problem, Script, Stop, first_state, sc
 from dagt_ros.core.settings import Settings, as_block
 from dagt_ros.protocol.timing import Timing
 
-_PROTOCOL = 2  # agents whose rules differ in any way must differ in this, so that they hold
+_PROTOCOL = 2  # raise it with any change of the rules, so that mixed releases hold as a mismatch
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class AgentConfig:
     state: MethodState
     weights: dict[int, float]  # a_ij by neighbour; 0 for one that only listens, in a directed graph
     directed: bool
-    diameter: int  # of the whole team's graph, or more
+    diameter: int  # an upper bound, for the whole team's graph
     settings: Settings
     limits: Limits
     timing: Timing
@@ -57,14 +57,17 @@ class Shared:
 
 
 def fingerprint(team: Shared) -> int:
-    """48 bits that differ if anything does that a team must agree on."""
+    """A 48-bit hash of everything that a team's agents must agree on."""
     problem = team.problem
     weights = problem.weights.sorted_indices().tocoo()
     links = weights.row != weights.col
     sizes = problem.start.shape[1], tracker_size(problem)
     agreed = [_PROTOCOL, list(team.names), sizes, as_block(team.settings), astuple(team.stop)]
-    text = json.dumps([*agreed, team.timing.timeout, team.frame, *filter(None, [team.map_digest])])
-    # Read back, so that 1 and 1.0 are the same, and so are 0 and −0.
+    agreed += [team.timing.timeout, team.frame]
+    if team.map_digest:  # with no map, the fingerprint is that of earlier releases
+        agreed.append(team.map_digest)
+    text = json.dumps(agreed)
+    # Parse every number as a float, so that 1 equals 1.0, and 0 equals −0.
     numbers = json.loads(text, parse_int=float, parse_float=lambda word: float(word) + 0.0)
     digest = hashlib.sha256(repr(numbers).encode())
     for part in (weights.row[links], weights.col[links], weights.data[links]):
@@ -78,7 +81,7 @@ def agent_configs(team: Shared, rows: Sequence[int], arrival_tolerance: float) -
     Args:
         team: The problem and how to run it.
         rows: The robots to make configurations for.
-        arrival_tolerance: The least of any robot, in metres. Goals are well within it.
+        arrival_tolerance: The smallest of any robot, in metres. It sets when targets have settled.
 
     Returns:
         One for each of `rows`.
@@ -87,7 +90,7 @@ def agent_configs(team: Shared, rows: Sequence[int], arrival_tolerance: float) -
     weights, state = problem.weights, first_state(problem)
     either_way = (weights + weights.T).tocsr()
     directed, diameter = is_directed(weights), diameter_bound(weights)
-    limits, mark = limits_for(problem, team.stop), fingerprint(team)
+    limits, team_fingerprint = limits_for(problem, team.stop), fingerprint(team)
     keeps_time = any(path.timed for path in scripts(problem))
     return [
         AgentConfig(
@@ -110,7 +113,7 @@ def agent_configs(team: Shared, rows: Sequence[int], arrival_tolerance: float) -
             limits=limits,
             timing=team.timing,
             arrival_tolerance=arrival_tolerance,
-            fingerprint=mark,
+            fingerprint=team_fingerprint,
         )
         for row in rows
     ]

@@ -16,13 +16,14 @@ from dagt_ros.core.messages import Floats
 from dagt_ros.core.methods import MethodState, init, update
 from dagt_ros.core.trackers import Ledger, track
 from dagt_ros.protocol.config import AgentConfig
-from dagt_ros.protocol.cues import Cue, TeamClock
 from dagt_ros.protocol.epochs import is_degraded
+from dagt_ros.protocol.motion import MotionEstimator
+from dagt_ros.protocol.moving_point import MovingPoint
+from dagt_ros.protocol.team_clock import TeamClock
 from dagt_ros.protocol.vectors import vectors_for
-from dagt_ros.protocol.watch import Watch
 
 _LARGEST_TRACKER = 1e100
-_ROUNDING = 1e-15  # movement of this share of the target's size is stillness too
+_ROUNDING = 1e-15  # a target that moves by this share of its own size has not really moved
 
 
 class Diverged(ArithmeticError):
@@ -36,20 +37,24 @@ class BackOff(ArithmeticError):
 def repair(ours: Floats, theirs: Floats | None) -> Floats | None:
     """Our end of a link's ledger for a new epoch, given the other end if the link is active.
 
-    A link that is out loses its ledger. The two ends of any other take opposite values, whatever
-    they held, so the ledgers of a group sum to zero again after any fault.
+    A link that is not active loses its ledger. The two ends of an active link take opposite values,
+    whatever they held, so the ledgers of a group sum to zero again after any fault.
     """
-    return theirs and [(own - other) / 2 for own, other in zip(ours, theirs, strict=True)]
+    if not theirs:
+        return None
+    return [(own - other) / 2 for own, other in zip(ours, theirs, strict=True)]
 
 
 class Iterate:
-    """`x` and `trackers` (`u`, then `s`) are plain lists, ready to send.
+    """The state of the optimiser on one robot.
 
     Attributes:
+        x: The target, as a plain list that is ready to send.
+        trackers: `u` and then `s`, likewise.
         settings: Those of this epoch, after `level` back-offs.
-        stride: How far the target went in the last round.
-        moved: Whether that is too far for a team that has converged.
-        on_the_clock: Whether a timed path had yet to end in the last round.
+        step_length: How far the target went in the last round.
+        moved: Whether that is farther than a converged team's targets go.
+        on_timed_path: Whether the anchor or the centre was still on a timed path in the last round.
     """
 
     def __init__(self, config: AgentConfig) -> None:
@@ -58,16 +63,16 @@ class Iterate:
         self.d = config.costs.phi(config.state.x).shape[1]
         self.reach = config.limits.reach
         self.x: list[float] = config.state.x[0].tolist()
-        self.anchor = Cue(config.costs.anchor[0], config.path)
-        self.center = Cue(config.costs.center[0], config.center_path)
-        self.clock, self.on_the_clock = TeamClock(), False
-        self._has_cues = bool(config.path or config.center_path)
+        self.anchor = MovingPoint(config.costs.anchor[0], config.path)
+        self.center = MovingPoint(config.costs.center[0], config.center_path)
+        self.clock, self.on_timed_path = TeamClock(), False
+        self._points_can_move = bool(config.path or config.center_path)
         self.trackers: list[float] = []
-        self.watch = Watch(config, config.settings, 0, 0, self.x, self.x)
-        self.stride, self.moved = math.inf, True
-        self._step = self._still = 0.0
+        self.motion = MotionEstimator(config, config.settings, 0, 0, self.x, self.x)
+        self.step_length, self.moved = math.inf, True
+        self._step = self._motion_threshold = 0.0
         self._may_back_off, self._has_domain = False, not config.costs.is_quadratic
-        self._middle = config.limits.center.tolist()
+        self._scene_center = config.limits.center.tolist()
         self._vector, self._entries, self._adapt = vectors_for(config.costs, config.region)
         self._costs = self._adapt(config.costs)
         self._state = MethodState(*(self._vector(*part[0]) for part in config.state))
@@ -75,19 +80,19 @@ class Iterate:
         self._inflow: tuple[Any, Any] = self._zero, self._zero
         self._links: dict[int, tuple[float, Ledger]] = {}  # each with the gain times `a_ij`
 
-    def move(self, cue: Cue, point: Array) -> None:
-        """Put the anchor or the centre here from the next round on, in place of any script."""
-        cue.move(point)
-        self._has_cues = True
+    def move(self, anchor_or_center: MovingPoint, point: Array) -> None:
+        """Put the anchor or the centre here from the next round on, in place of any path."""
+        anchor_or_center.move(point)
+        self._points_can_move = True
         self.reach = max(self.reach, self._config.limits.reach_for(point))
 
     def move_target(self, x: Floats) -> None:
-        """Begin the next epoch from this point, or the nearest in bounds, and empty ledgers."""
+        """Empty the ledgers, and begin the next epoch at the point in bounds nearest to `x`."""
         region = self._config.region
         inside = x if region is None else region.project(np.array([x], dtype=float))[0]
-        if math.dist(inside, self._middle) <= self.reach:
+        if math.dist(inside, self._scene_center) <= self.reach:
             self._state = init(self._vector(*inside))
-            self.watch.guard.good = self.x = self._entries(self._state.x)
+            self.motion.guard.last_good = self.x = self._entries(self._state.x)
         self._links = {}
 
     def ledger(self, neighbour: int) -> list[float]:
@@ -98,15 +103,19 @@ class Iterate:
         return self._entries(ledger.u) + self._entries(ledger.s)
 
     def open(self, epoch: int, level: int, offers: Mapping[int, Floats | None]) -> None:
-        """Begin an epoch on the links whose other end made an offer."""
+        """Begin an epoch. `offers` has the other end of each link's ledger, if it is active."""
         config, d = self._config, self.d
-        tier = (config.settings.fallback if is_degraded(epoch) else None) or config.settings
-        settings = self.settings = guard.backed_off(tier, level)
-        self.level, self._may_back_off = level, guard.can_back_off(tier, level)
-        self._step = settings.step * (settings.step_scale[config.index] if tier.step_scale else 1)
-        # Trackers lag by up to about N² / gain rounds, so stillness is that much stricter.
+        base_settings = config.settings
+        if is_degraded(epoch) and base_settings.fallback:
+            base_settings = base_settings.fallback
+        settings = self.settings = guard.backed_off(base_settings, level)
+        self.level, self._may_back_off = level, guard.can_back_off(base_settings, level)
+        self._step = settings.step * (
+            settings.step_scale[config.index] if base_settings.step_scale else 1
+        )
+        # Trackers lag by up to about N² / gain rounds, so the threshold is that much lower.
         lag = len(config.names) ** 2 / min(settings.tracker_gain, 1)
-        self._still = config.limits.tolerance * self._step / lag
+        self._motion_threshold = config.limits.tolerance * self._step / lag
         if config.directed:  # one-way ledgers do not cancel in pairs, so the trackers start afresh
             self._links, offers = {}, dict.fromkeys(offers, [0.0] * 2 * d)
         self._links = {
@@ -121,17 +130,17 @@ class Iterate:
             sum((ledger.u for _, ledger in self._links.values()), self._zero),
             sum((ledger.s for _, ledger in self._links.values()), self._zero),
         )
-        good = self.x if self.watch.settling.settled else self.watch.guard.good
-        self.watch = Watch(config, tier, epoch, level, self.x, good)
+        last_good = self.x if self.motion.settling.settled else self.motion.guard.last_good
+        self.motion = MotionEstimator(config, base_settings, epoch, level, self.x, last_good)
         try:
-            self._enter(epoch, init(self._state.x) if epoch else self._state)
+            self._accept_state(epoch, init(self._state.x) if epoch else self._state)
         except (OverflowError, DomainError) as error:
             raise self._failure(error) from error
-        self.stride, self.watch.anchors = math.inf, 0.0
+        self.step_length, self.motion.anchor_path = math.inf, 0.0
 
     def step(self, round_: int, neighbours: Sequence[Floats]) -> None:
         """Go to `round_`, given each active link's trackers of the round before."""
-        u, s, d, vector, watch = self._u, self._s, self.d, self._vector, self.watch
+        u, s, d, vector, motion = self._u, self._s, self.d, self._vector, self.motion
         costs, state, before = self._costs, self._state, self.x
         inflow_u = inflow_s = self._zero
         for (gain, ledger), theirs in zip(self._links.values(), neighbours, strict=True):
@@ -142,16 +151,20 @@ class Iterate:
             if self.settings.fresh_trackers:
                 u, s = track(costs, state.point, inflow_u, inflow_s)
             descent = self._step * costs.direction(state.point, u, s)
-            self._enter(round_, update(self.settings, self._config.region, state, descent))
+            self._accept_state(round_, update(self.settings, self._config.region, state, descent))
         except (OverflowError, DomainError) as error:
             raise self._failure(error) from error
-        stride = self.stride = math.dist(before, self.x)
-        self.moved = not (self._still and stride < self._still + _ROUNDING * math.hypot(*before))
-        watch.path += stride
-        if round_ == watch.interval_ends and watch.end_interval(self.x) and self._may_back_off:
-            raise BackOff
-        # Unguarded iterates may pass through points that have no cost, but must not rest at one.
-        if self._has_domain and (watch.settling.settled or not self.moved):
+        step_length = self.step_length = math.dist(before, self.x)
+        rounding = _ROUNDING * math.hypot(*before)
+        is_still = self._motion_threshold > 0 and step_length < self._motion_threshold + rounding
+        self.moved = not is_still
+        motion.path += step_length
+        if round_ == motion.interval_ends:
+            is_failing = motion.end_interval(self.x)
+            if is_failing and self._may_back_off:
+                raise BackOff
+        # With no guard, a target may pass a point where the cost is not finite, but not stay there.
+        if self._has_domain and (motion.settling.settled or not self.moved):
             with suppress(OverflowError, DomainError):
                 if self.settings.guard or guard.in_domain(self._costs, self._state, self._u):
                     return
@@ -162,13 +175,14 @@ class Iterate:
             return BackOff()
         return DomainError(*error.args) if isinstance(error, DomainError) else Diverged()
 
-    def _enter(self, round_: int, state: MethodState) -> None:
+    def _accept_state(self, round_: int, state: MethodState) -> None:
+        """Make `state` that of this round and compute its trackers, unless it is out of range."""
         x = self._entries(state.x)
-        if not math.dist(x, self._middle) <= self.reach:
+        if not math.dist(x, self._scene_center) <= self.reach:
             overshoots = guard.overshoots(math.dist(x, self.x), self.reach)
             raise BackOff if overshoots and self._may_back_off else Diverged
-        if self._has_cues:
-            self._follow_cues(round_)
+        if self._points_can_move:
+            self._advance_points(round_)
         u, s = track(self._costs, state.point, *self._inflow)
         trackers = self._entries(u) + self._entries(s)
         if not math.hypot(*trackers) < _LARGEST_TRACKER:
@@ -177,10 +191,10 @@ class Iterate:
             raise OverflowError
         self._state, self._u, self._s, self.x, self.trackers = state, u, s, x, trackers
 
-    def _follow_cues(self, round_: int) -> None:
-        time, cues = self.clock.time, (self.anchor, self.center)
-        self.on_the_clock = any(cue.awaits_time(time) for cue in cues)
-        if distance := sum(cue.advance(round_, time) for cue in cues):
-            anchor, center = (np.array([cue.point], dtype=float) for cue in cues)
+    def _advance_points(self, round_: int) -> None:
+        time, points = self.clock.time, (self.anchor, self.center)
+        self.on_timed_path = any(each.has_time_left(time) for each in points)
+        if distance := sum(each.advance(round_, time) for each in points):
+            anchor, center = (np.array([each.point], dtype=float) for each in points)
             self._costs = self._adapt(self._config.costs.moved(anchor, center))
-            self.watch.anchors += distance
+            self.motion.anchor_path += distance

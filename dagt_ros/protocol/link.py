@@ -5,17 +5,30 @@ from __future__ import annotations
 import math
 
 from dagt_ros.core.messages import Floats
-from dagt_ros.protocol.wire import ROUND, SEQUENCE, VALUES, Condition, Memo, Trackers, is_next_round
+from dagt_ros.protocol.wire import (
+    ROUND,
+    SEQUENCE,
+    VALUES,
+    Checkpoint,
+    Condition,
+    Trackers,
+    is_next_round,
+)
 
-_REMEMBERED = 8  # incarnations per neighbour
+_REMEMBERED_INCARNATIONS = 8  # for each neighbour
 
 
 class Link:
-    """The newest word from a neighbour, and whether the two of us hear each other.
+    """A neighbour's newest message, and whether messages pass in both directions.
 
     Attributes:
-        latest: Its last message that had more news than a round, or None while it is silent.
-        round: The round of its very last message, as with `guard` and `trackers`.
+        latest: The last message that was decoded, or None while the neighbour is silent. Messages
+            that only bring the next round are not decoded: see `accept_next_round`.
+        round: The round of the very last message, decoded or not.
+        guard: The guard row of that message.
+        pending: True from our start until the link is usable, or we stop waiting for it.
+        listed: The neighbour's incarnation that our epoch includes, or 0 if it is left out.
+        checkpoint: The neighbour's last checkpoint, sent by `checkpoint_incarnation`.
     """
 
     def __init__(self, index: int, timeout: float) -> None:
@@ -25,18 +38,19 @@ class Link:
         self.guard: Floats = ()
         self._data: Floats = ()
         self._values_end = 0  # where the trackers end in `_data`
-        self._plain = False  # whether `_data` has no table
+        self._last_had_no_table = False
         self.heard_at = -math.inf
         self.hears_us = False
-        self.awaited = True  # at start-up, until it is usable or has been given up
-        self.member = 0  # the neighbour's incarnation that our epoch includes; 0 if it is left out
-        self.memo: tuple[int, Memo] | None = None  # the last, and the incarnation that left it
+        self.pending = True
+        self.listed = 0
+        self.checkpoint: Checkpoint | None = None
+        self.checkpoint_incarnation = 0
         self.conflict: Condition | None = None
         self._conflict_at = -math.inf
-        self._met_at = -math.inf  # when its present incarnation was first heard
+        self._first_heard_at = -math.inf  # when its present incarnation was first heard
         self._timeout = timeout
-        self._sequences: dict[int, int] = {}
-        self._offer: tuple[int, Floats | None] = (-1, None)
+        self._sequences: dict[int, int] = {}  # the last sequence number of each incarnation
+        self._offer: tuple[int, Floats | None] = (-1, None)  # an epoch, and its `offer`
 
     @property
     def usable(self) -> int:
@@ -46,36 +60,38 @@ class Link:
     @property
     def lost(self) -> bool:
         """Whether our epoch leaves the neighbour out."""
-        return not (self.awaited or self.member)
+        return not (self.pending or self.listed)
 
     @property
-    def stage(self) -> int:
-        """The stage of the neighbour's epoch."""
+    def settings_version(self) -> int:
+        """The settings version of the neighbour's epoch."""
         return int(self.latest.guard[1]) if self.latest else 0
 
     def has_changed(self, now: float) -> bool:
-        """Whether our epoch is wrong about this link.
+        """Whether the link has come or gone since our epoch opened.
 
-        A neighbour that has restarted gets the timeout to hear us. To leave it out meanwhile would
-        send the others towards an optimum without it.
+        A neighbour that has restarted is given the timeout to hear us. Leaving it out during that
+        time would send the other robots towards an optimum without it.
         """
-        greeting = self.latest and not self.hears_us and now - self._met_at < self._timeout
-        return self.member != self.usable and not greeting
+        is_connecting = (
+            self.latest and not self.hears_us and now - self._first_heard_at < self._timeout
+        )
+        return self.listed != self.usable and not is_connecting
 
-    def enrol(self) -> None:
+    def list_if_usable(self) -> None:
         """Include the neighbour in our epoch if the link is usable, and else leave it out."""
-        self.awaited, self.member = False, self.usable
+        self.pending, self.listed = False, self.usable
 
-    def take_round(self, data: Floats, now: float) -> bool:
+    def accept_next_round(self, data: Floats, now: float) -> bool:
         """Keep a message if it brings the next round and nothing else. It need not be decoded."""
-        if not (self._plain and is_next_round(self._data, data, self._values_end)):
+        if not (self._last_had_no_table and is_next_round(self._data, data, self._values_end)):
             return False
         self._data, self.heard_at = data, now
         self.round, self.guard = data[ROUND], data[self._values_end :]
         return True
 
     def accept(self, data: Floats, message: Trackers, us: tuple[int, int], now: float) -> bool:
-        """Keep a message if it is the newest yet. A newer one holds all that an older one did.
+        """Keep a message if it is the newest so far. Older ones hold nothing that it lacks.
 
         `message` is `data` decoded, and `us` is our number and incarnation.
         """
@@ -87,15 +103,18 @@ class Link:
         self._sequences[incarnation] = message.sequence
         if self.latest is None or self.latest.incarnation != incarnation:
             if self.latest is not None and last is not None:
-                # A restart replaces an incarnation for good. One that speaks again is a twin.
+                # After a restart the old incarnation stays silent, so two agents use this name.
                 self.note_conflict(Condition.DUPLICATE, now)
                 return False
-            self.hears_us, self._offer, self._met_at = False, (-1, None), now
-            if len(self._sequences) > _REMEMBERED:
+            self.hears_us, self._offer, self._first_heard_at = False, (-1, None), now
+            if len(self._sequences) > _REMEMBERED_INCARNATIONS:
                 del self._sequences[next(key for key in self._sequences if key != incarnation)]
         self.latest, self.heard_at = message, now
         self._data, self.round, self.guard = data, message.round, message.guard
-        self._values_end, self._plain = VALUES + len(message.trackers), not message.table
+        self._values_end, self._last_had_no_table = (
+            VALUES + len(message.trackers),
+            not message.table,
+        )
         (our_index, our_incarnation), table, width = us, message.table, 3 + 2 * message.d
         for row in range(0, len(table), width):
             if table[row] == our_index:
@@ -106,14 +125,14 @@ class Link:
         return True
 
     def note_conflict(self, conflict: Condition, now: float) -> None:
-        """Note a conflict. It stands until it has not been seen for the timeout."""
+        """Note a mismatch or a duplicate. It expires when it has not been seen for the timeout."""
         self.conflict, self._conflict_at = conflict, now
 
     def expire(self, now: float) -> None:
-        """Forget what has been silent for the timeout."""
+        """Forget the neighbour's messages, and any conflict, if they are older than the timeout."""
         if now - self.heard_at > self._timeout:
-            self.latest, self._plain = None, False
-            self._sequences.clear()  # so that one wild sequence number cannot mute it for ever
+            self.latest, self._last_had_no_table = None, False
+            self._sequences.clear()  # or one far too high sequence number would block it for ever
         if now - self._conflict_at > self._timeout:
             self.conflict = None
 

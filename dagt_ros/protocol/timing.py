@@ -27,7 +27,10 @@ class Timing:
 
     @property
     def heartbeat(self) -> float:
-        """The longest silence. At 30% loss, twelve in a row go missing once in two million."""
+        """The longest time between an agent's messages.
+
+        A link times out only after twelve are lost in a row: at 30% loss, once in two million.
+        """
         return min(self.timeout / 12, 0.25)
 
     @property

@@ -1,6 +1,7 @@
 """How one agent holds its vectors: as NumPy rows, or in the plane as complex numbers.
 
-The update rules only add and scale, so they run on either, and several times faster on the second.
+The update rules only add and scale, so they work on both. Complex numbers are several times
+faster.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """The layouts of `/NAME/trackers` and `/NAME/report`: flat lists of doubles.
 
-docs/wire.md has the tables. Decoding checks every entry and trusts none.
+docs/wire.md has the tables. Decoding checks every entry, because anyone can publish on a topic.
 """
 
 from __future__ import annotations
@@ -14,8 +14,8 @@ from dagt_ros.core.messages import LARGEST_WHOLE, Floats, Malformed, check_versi
 VERSION = 1
 WITH_CENTER = 2  # the version of a report whose rows end with a centre that has moved
 # A row of a trackers message begins with a neighbour's number, or with one of these.
-GUARD_ROW, MEMO_ROW, TIME_ROW, CENTER_ROW = -1.0, -2.0, -3.0, -4.0
-SEQUENCE, ROUND, BUSY, VALUES = 3, 5, 7, 14  # indexes in a trackers message
+GUARD_ROW, CHECKPOINT_ROW, TIME_ROW, CENTER_ROW = -1.0, -2.0, -3.0, -4.0
+SEQUENCE, ROUND, LAST_MOTION, VALUES = 3, 5, 7, 14  # indexes in a trackers message
 
 
 class Condition(IntEnum):
@@ -41,10 +41,15 @@ class Condition(IntEnum):
 class Trackers(NamedTuple):
     """What an agent tells its neighbours.
 
-    `trackers` holds `u` and `s` of this round and then of the one before, as far as the epoch has
-    them. `table` is empty, or has a row for each neighbour: its number, the incarnation that is
-    heard, the incarnation that is listed in this epoch, and the link's ledger as the epoch opened.
-    The rows of any `Memo` follow those. `guard` is a last row: see `guard_row`.
+    Attributes:
+        last_change: The round in which a cost last changed from outside, as by a moved anchor.
+        last_motion: The last round in which any robot's target is known to have moved.
+        culprit: The robot that `fault` is about.
+        trackers: `u` and `s` of this round and then of the one before, if the epoch has them.
+        table: Empty, or a row for each neighbour: its number, the incarnation that is heard, the
+            incarnation that is listed in this epoch, and the link's ledger as the epoch opened.
+            Rows with checkpoints, the team's time and the centre follow those.
+        guard: The last row; see `guard_row`.
     """
 
     fingerprint: int
@@ -52,8 +57,8 @@ class Trackers(NamedTuple):
     sequence: int
     epoch: int
     round: int
-    changed: int
-    busy: int
+    last_change: int
+    last_motion: int
     fault: int
     culprit: int
     hops: int
@@ -64,14 +69,14 @@ class Trackers(NamedTuple):
     guard: Floats
 
 
-class Memo(NamedTuple):
-    """What a robot leaves with its neighbours, to get it back if its agent restarts.
+class Checkpoint(NamedTuple):
+    """What neighbours keep of a robot's state, and send back to it if its agent restarts.
 
-    `moves` counts the messages that have moved its anchor. While there are none, `anchor` is zero.
+    `anchor_version` counts the messages that have moved its anchor. While it is 0, so is `anchor`.
     """
 
     robot: int
-    moves: int
+    anchor_version: int
     position: Floats
     anchor: Floats
 
@@ -80,15 +85,15 @@ class AgentReport(NamedTuple):
     """What an agent tells the monitor.
 
     `links` are the neighbours in use. `rows` has `x`, `u`, `s` and the anchor for each round since
-    the last report, ending with `round`. `pace` is this epoch's rounds a second, idling left out.
-    If `has_center`, each row ends with the robot's centre.
+    the last report, ending with `round`. `pace` is this epoch's rounds a second, not counting idle
+    rounds. If `has_center`, each row ends with the robot's centre.
     """
 
     fingerprint: int
     incarnation: int
     epoch: int
     round: int
-    changed: int
+    last_change: int
     condition: int
     culprit: int
     n: int
@@ -102,7 +107,8 @@ class AgentReport(NamedTuple):
     @property
     def width(self) -> int:
         """The numbers in one of the `rows`."""
-        return (2 + self.has_center) * self.n + 2 * self.d
+        points = 3 if self.has_center else 2  # `x`, the anchor and perhaps the centre
+        return points * self.n + 2 * self.d
 
 
 def encode_trackers(message: Trackers) -> list[float]:
@@ -112,9 +118,9 @@ def encode_trackers(message: Trackers) -> list[float]:
 
 
 def is_next_round(before: Floats, data: Floats, guard_at: int) -> bool:
-    """Whether `data` is valid and brings a round and nothing else, as most messages do.
+    """Whether `data` is valid and differs from `before` only by one round, as most messages do.
 
-    It is several times quicker than decoding, and refuses all that decoding would.
+    This is several times quicker than decoding, and refuses everything that decoding would.
 
     Args:
         before: The sender's last message, which was valid and had no table.
@@ -129,24 +135,25 @@ def is_next_round(before: Floats, data: Floats, guard_at: int) -> bool:
         and data[4] == before[4]
         and data[6] == before[6]
         and data[8:VALUES] == before[8:VALUES]
-        and 0 <= data[BUSY] <= data[ROUND]
-        and not data[BUSY] % 1
+        and 0 <= data[LAST_MOTION] <= data[ROUND]
+        and not data[LAST_MOTION] % 1
         and data[guard_at] == GUARD_ROW
         and data[guard_at + 1] == before[guard_at + 1]
         and math.isfinite(sum(data))
     )
 
 
-def guard_row(stage: int, motion: Floats, d: int) -> Floats:
-    """The epoch's stage, and the `Motion` that is spreading, padded to the width of a row."""
-    return (GUARD_ROW, stage, *motion, *[0.0] * (2 * d - 2))
+def guard_row(settings_version: int, motion: Floats, d: int) -> Floats:
+    """The epoch's settings version and the group's `Motion`, padded to the width of a row."""
+    return (GUARD_ROW, settings_version, *motion, *[0.0] * (2 * d - 2))
 
 
-def memo_rows(memo: Memo, d: int) -> list[float]:
-    """As many rows as the memo's position and anchor need."""
-    values, rows = [*memo.position, *memo.anchor], []
+def checkpoint_rows(checkpoint: Checkpoint, d: int) -> list[float]:
+    """As many rows as the checkpoint's position and anchor need."""
+    head = [CHECKPOINT_ROW, checkpoint.robot, checkpoint.anchor_version]
+    values, rows = [*checkpoint.position, *checkpoint.anchor], []
     for first in range(0, len(values), 2 * d):
-        rows += [MEMO_ROW, memo.robot, memo.moves, *(values[first:] + [0.0] * 2 * d)[: 2 * d]]
+        rows += padded_row([*head, *values[first : first + 2 * d]], d)
     return rows
 
 
@@ -156,22 +163,24 @@ def padded_row(values: Floats, d: int) -> list[float]:
 
 
 def find_row(message: Trackers, kind: float) -> Floats | None:
-    """The rest of the first row of this kind, if it has one of a plausible size."""
+    """The first row of this kind whose numbers are in range, without its leading `kind`."""
     table, width = message.table, 3 + 2 * message.d
     rows = (table[k + 1 : k + width] for k in range(0, len(table), width) if table[k] == kind)
     return next((row for row in rows if max(map(abs, row)) <= LARGEST_WHOLE), None)
 
 
-def find_memo(message: Trackers, robot: int, n: int) -> Memo | None:
-    """The memo of this robot, if the message has a whole one of a plausible size."""
+def find_checkpoint(message: Trackers, robot: int, n: int) -> Checkpoint | None:
+    """The checkpoint of this robot, if the message has all of it and its numbers are in range."""
     table, width = message.table, 3 + 2 * message.d
     rows = [
-        k for k in range(0, len(table), width) if table[k] == MEMO_ROW and table[k + 1] == robot
+        k
+        for k in range(0, len(table), width)
+        if table[k] == CHECKPOINT_ROW and table[k + 1] == robot
     ]
     values = [value for row in rows for value in table[row + 3 : row + width]]
     if len(values) < 2 * n or max(map(abs, [table[rows[0] + 2], *values])) > LARGEST_WHOLE:
         return None
-    return Memo(robot, max(int(table[rows[0] + 2]), 0), values[:n], values[n : 2 * n])
+    return Checkpoint(robot, max(int(table[rows[0] + 2]), 0), values[:n], values[n : 2 * n])
 
 
 def decode_trackers(data: Floats) -> Trackers:
@@ -181,13 +190,17 @@ def decode_trackers(data: Floats) -> Trackers:
     table = len(data) - 14 - count
     if not d or count not in (0, 2 * d, 4 * d) or table < 0 or table % (3 + 2 * d):
         raise Malformed(f"{len(data)} numbers do not fit its header")
-    if not incarnation or round_ < epoch or (fault and not _FIRST_FAULT <= fault <= _LAST):
+    if (
+        not incarnation
+        or round_ < epoch
+        or (fault and not _FIRST_FAULT <= fault <= _LAST_CONDITION)
+    ):
         raise Malformed("its header is out of range")
     rows, end = 14 + count, len(data) - 3 - 2 * d
     if not table or data[end] != GUARD_ROW:
-        end = len(data)  # as from a release with no guard, which its fingerprint will show
+        end = len(data)  # a release with no guard row; its fingerprint will not match ours
     elif not 0 <= data[end + 1] <= LARGEST_WHOLE or data[end + 1] % 1:
-        raise Malformed("its stage is out of range")
+        raise Malformed("its settings version is out of range")
     return Trackers._make((*header, data[13], data[14:rows], data[rows:end], data[end:]))
 
 
@@ -212,12 +225,12 @@ def decode_report(data: Floats) -> AgentReport:
     report = AgentReport._make((*header, *parts))
     if not (n and d) or rows > len(data) or len(report.rows) % report.width:
         raise Malformed(f"{len(data)} numbers do not fit its header")
-    if condition > _LAST or len(report.rows) // report.width > round_ - epoch + 1:
+    if condition > _LAST_CONDITION or len(report.rows) // report.width > round_ - epoch + 1:
         raise Malformed("its header is out of range")
     return report
 
 
-_FIRST_FAULT, _LAST = int(Condition.MISMATCH), int(max(Condition))
+_FIRST_FAULT, _LAST_CONDITION = int(Condition.MISMATCH), int(max(Condition))
 
 
 def _header(data: Floats, size: int, version: int) -> list[int]:

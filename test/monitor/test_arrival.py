@@ -7,24 +7,24 @@ from reference import write
 
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.traffic.reports import DriverReport, DriverState, PoseFault
-from dagt_ros.monitor.arrival import ArrivalWatch
+from dagt_ros.monitor.arrival import ArrivalChecker
 from dagt_ros.scenario.load import load
 
 TARGETS = {"a": (3, 0)}
 
 
 @pytest.fixture
-def watch(tmp_path):
+def checker(tmp_path):
     robots = [{"name": name, "start": [0, y], "anchor": [3, y]} for y, name in enumerate("ab")]
-    return ArrivalWatch(load(write(tmp_path, {"robots": robots})), 0.0)
+    return ArrivalChecker(load(write(tmp_path, {"robots": robots})), 0.0)
 
 
-def seconds_to_end(watch, report_at):
+def seconds_to_end(checker, report_at):
     for tick in range(2000):
         now = tick / 4
         if report := report_at(now):
-            watch.hear("a", report, now)
-        if watch.is_over(TARGETS, now):
+            checker.add_report("a", report, now)
+        if checker.is_over(TARGETS, now):
             return now
     return math.inf
 
@@ -33,9 +33,9 @@ def at(x, state, **more):
     return DriverReport(state, Pose(x + 0j), x + 0j, target=3 + 0j, **more)
 
 
-def test_an_arrival_counts_once_it_lasts(watch):
-    assert seconds_to_end(watch, lambda _: at(2.99, DriverState.ARRIVED)) == 0.5
-    assert watch.shortfalls(TARGETS, 0.5) == {}
+def test_an_arrival_counts_once_it_lasts(checker):
+    assert seconds_to_end(checker, lambda _: at(2.99, DriverState.ARRIVED)) == 0.5
+    assert checker.shortfalls(TARGETS, 0.5) == {}
 
 
 @pytest.mark.parametrize(
@@ -55,28 +55,28 @@ def test_an_arrival_counts_once_it_lasts(watch):
     ],
 )
 def test_no_run_waits_for_ever_and_it_says_who_how_far_and_why(
-    watch, report_at, seconds, state, reason
+    checker, report_at, seconds, state, reason
 ):
-    ended = seconds_to_end(watch, report_at)
+    ended = seconds_to_end(checker, report_at)
     assert seconds <= ended <= seconds + 0.25
-    [(name, shortfall)] = watch.shortfalls(TARGETS, ended).items()
+    [(name, shortfall)] = checker.shortfalls(TARGETS, ended).items()
     assert (name, shortfall.distance, shortfall.state) == ("a", 2, state)
     assert reason in shortfall.reason
 
 
-def test_a_driver_that_is_never_heard_has_not_arrived(watch):
-    ended = seconds_to_end(watch, lambda _: None)
-    assert math.isnan(watch.shortfalls(TARGETS, ended)["a"].distance)
+def test_a_driver_that_is_never_heard_has_not_arrived(checker):
+    ended = seconds_to_end(checker, lambda _: None)
+    assert math.isnan(checker.shortfalls(TARGETS, ended)["a"].distance)
 
 
-def test_a_slow_robot_that_keeps_coming_nearer_is_waited_for(watch):
-    assert seconds_to_end(watch, lambda now: at(now / 200, DriverState.DRIVING)) == math.inf
+def test_a_slow_robot_that_keeps_coming_nearer_is_waited_for(checker):
+    assert seconds_to_end(checker, lambda now: at(now / 200, DriverState.DRIVING)) == math.inf
 
 
-def test_ground_truth_overrules_the_drivers(watch):
-    watch.see("a", Pose(2.5 + 0j))
-    watch.see("b", Pose(2.5 + 0.4j))
-    watch.hear("b", at(9, DriverState.ARRIVED), 0)
-    ended = seconds_to_end(watch, lambda _: at(3, DriverState.ARRIVED))
-    assert "ground truth does not" in watch.shortfalls(TARGETS, ended)["a"].reason
-    assert (watch.poses()["a"], watch.closest_approach) == ((2.5, 0, 0), pytest.approx(0.4))
+def test_ground_truth_overrules_the_drivers(checker):
+    checker.add_ground_truth("a", Pose(2.5 + 0j))
+    checker.add_ground_truth("b", Pose(2.5 + 0.4j))
+    checker.add_report("b", at(9, DriverState.ARRIVED), 0)
+    ended = seconds_to_end(checker, lambda _: at(3, DriverState.ARRIVED))
+    assert "ground truth does not" in checker.shortfalls(TARGETS, ended)["a"].reason
+    assert (checker.poses()["a"], checker.closest_approach) == ((2.5, 0, 0), pytest.approx(0.4))

@@ -91,7 +91,7 @@ def test_a_group_with_a_member_that_the_monitor_cannot_hear_is_not_judged(tmp_pa
     net = Watched(tmp_path)
     net.unheard.add(2)
     net.run(TIMING.timeout + TIMING.startup_timeout - 0.2)
-    assert (net.observer.status, net.said) == ("running", [])  # its neighbours vouch for it
+    assert (net.observer.status, net.said) == ("running", [])  # its neighbours hear it
     net.settle()
     assert (net.observer.status, net.observer.missing) == ("running", [2])
 

@@ -35,7 +35,7 @@ def test_a_chain_backs_off_and_the_whole_team_is_fast_again():
     assert {agent.condition for agent in unguarded.agents.values()} == {Condition.DIVERGED}
     net.settle()
     goals = []
-    net.watch = lambda place, agent, data: goals.append(math.dist(agent.goal, best[place]))
+    net.on_send = lambda key, agent, data: goals.append(math.dist(agent.goal, best[key]))
     for cut in (CHAIN, set()):
         net.cut = cut
         net.settle()
@@ -109,7 +109,7 @@ def test_a_barrier_is_not_crossed(method):
     assert (result.converged, result.cost) == (True, pytest.approx(35.3984, abs=1e-4))
     assert result.history.x[..., 1].max() < 2
     net, heights = Network(problem, result.settings), []
-    net.watch = lambda place, agent, data: heights.append(agent.iterate.x[1])
+    net.on_send = lambda key, agent, data: heights.append(agent.iterate.x[1])
     net.settle()
     assert max(heights) < 2
     for positions in (result.positions, net.targets()):

@@ -184,17 +184,17 @@ def test_other_shared_settings_hold_the_team_until_mended(other):
     assert at(net, FULL)
 
 
-@pytest.mark.parametrize("leaves", [2, "twin"])
+@pytest.mark.parametrize("leaves", [2, "duplicate"])
 def test_two_agents_with_one_name_hold_the_team_until_one_leaves(leaves):
     net = Network(UNEVEN, HB)
     net.run(0.03)
-    net.start("twin", net.configs[2])
+    net.start("duplicate", net.configs[2])
     net.run(6)
     assert conditions(net) == {Condition.DUPLICATE}
     assert {agent.fault.culprit for agent in net.agents.values()} == {2}
     net.kill(leaves)
     net.settle()
-    assert at(net, FULL, [0, 1, "twin" if leaves == 2 else 2, 3, 4])
+    assert at(net, FULL, [0, 1, "duplicate" if leaves == 2 else 2, 3, 4])
 
 
 def test_a_settled_team_idles_at_the_heartbeat_past_max_rounds_and_wakes_with_a_new_budget():
@@ -208,7 +208,7 @@ def test_a_settled_team_idles_at_the_heartbeat_past_max_rounds_and_wakes_with_a_
         assert conditions(net) == {Condition.IDLE}
         assert 0.7 < net.sent / 5 / (2 / TIMING.heartbeat) <= 1.1
         anchor = UNEVEN.costs.anchor.copy()
-        anchor[3] = [far, -50]  # far outside the fence of the file's scene
+        anchor[3] = [far, -50]  # far beyond the runaway distance of the file's scene
         net.move_anchor(3, anchor[3])
         net.run(2)
         costs = UNEVEN.costs
@@ -221,7 +221,7 @@ def test_the_rate_cap_holds():
     assert 170 <= net.agents[0].round <= 4 * 50 * 1.02
 
 
-def test_divergence_stops_everyone_inside_the_fence():
+def test_divergence_stops_everyone_within_the_runaway_distance():
     net = Network(UNEVEN, Settings("hb", 0.3, 0.5))
     net.run(3)
     assert conditions(net) == {Condition.DIVERGED}
@@ -255,7 +255,7 @@ def test_bytes_per_round_do_not_grow_with_the_team():
     for size in (5, 60):
         problem = dagt_ros.placement_problem(np.eye(size, 2), np.ones((size, 2)))
         net, lengths = Network(problem, HB, stop=Stop(max_rounds=20)), set()
-        net.watch = lambda place, agent, data, lengths=lengths: lengths.add(len(data))
+        net.on_send = lambda key, agent, data, lengths=lengths: lengths.add(len(data))
         net.run(0.5)
         sizes.append(max(lengths))
     assert sizes[0] == sizes[1] == 50
@@ -275,7 +275,7 @@ def test_an_earlier_release_is_a_mismatch_and_can_read_that_from_our_messages():
 
 def recorded():
     net, messages = Network(UNEVEN, HB), []
-    net.watch = lambda place, agent, data: place == 1 and messages.append(list(map(float, data)))
+    net.on_send = lambda key, agent, data: key == 1 and messages.append(list(map(float, data)))
     net.run(0.1)
     return net, messages
 

@@ -30,12 +30,12 @@ class Network:
         self.now = 0.0
         self.loss = self.duplication = 0.0
         self.delay = 0.002
-        self.agents = {}  # by place; a twin's place is a key beyond the team
+        self.agents = {}  # by row; a duplicate agent has any other key
         self.clocks = {}
         self.frozen = {}  # the messages that wait for each frozen robot
         self.cut = set()  # (sender, receiver)
         self.sent = 0
-        self.watch = None
+        self.on_send = None  # called with the key, the agent and the data of each message
         self.simulated = None  # gives the time on `/clock`, if there is one
         self._tick = timing.tick
         self._queue, self._order = [], itertools.count()
@@ -70,69 +70,69 @@ class Network:
             assert end not in conditions, end.name
         return conditions <= {Condition.IDLE, Condition.ALONE}
 
-    def clock(self, place):
-        offset, speed = self.clocks[place]
+    def clock(self, key):
+        offset, speed = self.clocks[key]
         return offset + speed * self.now
 
-    def start(self, place, config=None):
-        self.kill(place)
-        self.clocks[place] = self.random.uniform(-1e6, 1e6), self.random.uniform(0.98, 1.02)
+    def start(self, key, config=None):
+        self.kill(key)
+        self.clocks[key] = self.random.uniform(-1e6, 1e6), self.random.uniform(0.98, 1.02)
         incarnation = self.random.randrange(1, 2**48)
-        agent = Agent(config or self.configs[place], incarnation, self.clock(place))
-        self.agents[place] = agent
-        self.at(self.now + self.random.uniform(0, self._tick), self._timer, place, agent)
+        agent = Agent(config or self.configs[key], incarnation, self.clock(key))
+        self.agents[key] = agent
+        self.at(self.now + self.random.uniform(0, self._tick), self._timer, key, agent)
 
-    def kill(self, place):
-        self.agents.pop(place, None)
-        self.frozen.pop(place, None)
+    def kill(self, key):
+        self.agents.pop(key, None)
+        self.frozen.pop(key, None)
 
-    def freeze(self, place):
-        self.frozen.setdefault(place, [])
+    def freeze(self, key):
+        self.frozen.setdefault(key, [])
 
-    def thaw(self, place):
-        for sender, data in self.frozen.pop(place, [])[-10:]:
-            self._deliver(sender, place, data)
+    def thaw(self, key):
+        for sender, data in self.frozen.pop(key, [])[-10:]:
+            self._deliver(sender, key, data)
 
     def partition(self, side):
         others = set(range(len(self.configs))) - set(side)
         self.cut |= {pair for i in side for j in others for pair in ((i, j), (j, i))}
 
-    def move_anchor(self, place, anchor):
-        if place in self.agents:
-            self.agents[place].move_anchor(np.array(anchor, dtype=float), self.clock(place))
+    def move_anchor(self, key, anchor):
+        if key in self.agents:
+            self.agents[key].move_anchor(np.array(anchor, dtype=float), self.clock(key))
 
     def cut_link(self, one, other):
         self.cut |= {(one, other), (other, one)}
 
-    def targets(self, places=None):
-        return np.array([self.agents[place].iterate.x for place in places or sorted(self.agents)])
+    def targets(self, keys=None):
+        return np.array([self.agents[key].iterate.x for key in keys or sorted(self.agents)])
 
-    def _timer(self, place, agent):
-        if self.agents.get(place) is agent:
-            self._poll(place)
-            self.at(self.now + self._tick, self._timer, place, agent)
+    def _timer(self, key, agent):
+        if self.agents.get(key) is agent:
+            self._poll(key)
+            self.at(self.now + self._tick, self._timer, key, agent)
 
-    def _deliver(self, sender, place, data):
-        if place in self.frozen:
-            self.frozen[place].append((sender, data))
-        elif place in self.agents:
-            self.agents[place].receive(sender, data, self.clock(place))
-            self._poll(place)
+    def _deliver(self, sender, key, data):
+        if key in self.frozen:
+            self.frozen[key].append((sender, data))
+        elif key in self.agents:
+            self.agents[key].receive(sender, data, self.clock(key))
+            self._poll(key)
 
-    def _poll(self, place):
-        if place in self.frozen:
+    def _poll(self, key):
+        if key in self.frozen:
             return
-        agent, draw = self.agents[place], self.random.random
-        agent.read_clock(self.clock(place) if self.simulated is None else self.simulated())
-        data = agent.poll(self.clock(place))
+        agent, draw = self.agents[key], self.random.random
+        agent.read_clock(self.clock(key) if self.simulated is None else self.simulated())
+        data = agent.poll(self.clock(key))
         if data is None:
             return
         self.sent += 1
-        if self.watch:
-            self.watch(place, agent, data)
+        if self.on_send:
+            self.on_send(key, agent, data)
         sender, data = agent.config.index, tuple(map(float, data))
         for other, listener in self.agents.items():
-            if sender in listener.links and (place, other) not in self.cut:
+            if sender in listener.links and (key, other) not in self.cut:
                 for _ in range((draw() >= self.loss) + (draw() < self.duplication)):
                     self.at(
                         self.now + 1e-4 + self.delay * draw(), self._deliver, sender, other, data

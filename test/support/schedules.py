@@ -80,15 +80,15 @@ class _Stopwatch:
     def __init__(self):
         self.marks = {}
 
-    def __call__(self, place, agent, data):
-        links, x = (agent, agent.stage - agent.iterate.level), agent.iterate.x
+    def __call__(self, key, agent, data):
+        links, x = (agent, agent.settings_version - agent.iterate.level), agent.iterate.x
         if agent.active is None:
             return
-        known, began, _, mark = self.marks.get(place, (None, 0, 0, x))
+        known, began, _, mark = self.marks.get(key, (None, 0, 0, x))
         if known != links:
-            self.marks[place] = links, agent.round, agent.round, x
+            self.marks[key] = links, agent.round, agent.round, x
         elif math.dist(x, mark) > 1e-3:
-            self.marks[place] = links, began, agent.round, x
+            self.marks[key] = links, began, agent.round, x
 
 
 def schedule(seed, guarded=True):
@@ -104,7 +104,7 @@ def schedule(seed, guarded=True):
     settings = resolve(problem, asked if guarded else replace(asked, guard=()))
     stop = Stop(tolerance=3e-7 * arrays["anchor_weight"].min())
     net = Network(problem, settings, seed, stop, start=False)
-    net.watch = stopwatch = _Stopwatch()
+    net.on_send = stopwatch = _Stopwatch()
     net.loss, net.duplication = draw.choice([0, 0.1, 0.3]), draw.choice([0, 0.2])
     net.delay = draw.choice([0.002, 0.03, 0.2])
     anchors = {row: [anchor.tolist()] for row, anchor in enumerate(arrays["anchor"])}
@@ -129,7 +129,7 @@ def schedule(seed, guarded=True):
         best = normal_equations(**{key: array[group] for key, array in arrays.items()}, box=box)
         for found in (net.targets(group), [agent.goal for agent in agents]):
             worst = max(worst, np.abs(found - best).max())
-    marks = [mark for place, mark in stopwatch.marks.items() if place in net.agents]
+    marks = [mark for key, mark in stopwatch.marks.items() if key in net.agents]
     return Outcome(
         worst,
         max((agent.iterate.level for agent in net.agents.values()), default=0),

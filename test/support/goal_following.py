@@ -2,7 +2,7 @@
 
 Run it as a script for the figures, from the repository's root:
 
-    PYTHONPATH=. python test/support/calm.py
+    PYTHONPATH=. python test/support/goal_following.py
 """
 
 import cmath
@@ -25,7 +25,7 @@ from dagt_ros.tuning.auto import resolve
 RINGS = {20: (20, 1), 50: (4, 2)}  # the anchor and cohesion weights, by size
 
 
-class Floor(Network):
+class DrivingNetwork(Network):
     """`follows` is `goal` or `target`. A robot with nothing to follow keeps to what it had.
 
     Attributes:
@@ -72,7 +72,7 @@ def ring(size, weights, radius=10):
 def parked(size, follows="goal", drives=True):
     """For each event, the most that a robot on the optimum drove, and that its goal strayed."""
     problem, best = ring(size, RINGS[size])
-    net, figures = Floor(problem, best, follows, drives), {}
+    net, figures = DrivingNetwork(problem, best, follows, drives), {}
 
     def flap():
         for up in (0.3, 1.5):
@@ -101,7 +101,7 @@ def parked(size, follows="goal", drives=True):
 def death(size=8, weights=(4, 2)):
     """How far each survivor drives, and the straight way to its new place."""
     problem, best = ring(size, weights, radius=6)
-    net = Floor(problem, best)
+    net = DrivingNetwork(problem, best)
     net.run(2)
     net.kill(0)
     net.trial.kill(0)
@@ -114,7 +114,7 @@ def death(size=8, weights=(4, 2)):
 def churn(size, seconds, seed=0):
     """Anchors circle at 0.2 m/s while robots leave and return. Each goal's error, at 10 Hz."""
     problem, best = ring(size, RINGS[20])
-    net, rng = Floor(problem, best, drives=False), np.random.default_rng(seed)
+    net, rng = DrivingNetwork(problem, best, drives=False), np.random.default_rng(seed)
     errors, away, due = [], None, 3.0
     while net.now < seconds:
         turn = cmath.rect(1, 0.02 * net.now)
@@ -138,7 +138,7 @@ def churn(size, seconds, seed=0):
 def surveillance(follows):
     """The robots' mean distance from the moving optimum: throughout, and once they are there."""
     problem = load(CASES / "surveillance_rounds.yaml").problem
-    net, errors = Floor(problem, problem.start, follows), []
+    net, errors = DrivingNetwork(problem, problem.start, follows), []
     while (number := net.agents[0].round) < last_scripted_round(problem):
         c = costs_at(problem, number)
         best = normal_equations(c.anchor, c.anchor_weight, c.cohesion_weight, 0, c.center_weight)

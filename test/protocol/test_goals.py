@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-import calm
+import goal_following
 import networkx as nx
 import numpy as np
 import pytest
@@ -31,7 +31,7 @@ def optimum(problem, anchor=None):
 def watch_goals(net, best):
     """A list that fills with each goal's distance from its place in `best`."""
     errors = []
-    net.watch = lambda row, agent, _: (
+    net.on_send = lambda row, agent, _: (
         agent.goal and errors.append(abs(agent.goal - best[row]).max())
     )
     return errors
@@ -39,28 +39,30 @@ def watch_goals(net, best):
 
 @pytest.mark.parametrize("size", long_after(1, [20, 50]))
 def test_no_event_sends_a_parked_robot_away(size):
-    for event, (_, strayed) in calm.parked(size, drives=False).items():
+    for event, (_, strayed) in goal_following.parked(size, drives=False).items():
         assert strayed < 0.005, event
 
 
 def test_the_same_events_do_move_targets():
-    assert calm.parked(20, "target", drives=False)["cut"][1] > 0.1
+    assert goal_following.parked(20, "target", drives=False)["cut"][1] > 0.1
 
 
 def test_after_a_death_the_others_drive_nearly_straight():
-    driven, straight = calm.death()
+    driven, straight = goal_following.death()
     assert straight.min() > 0.1
     assert (driven <= 1.2 * straight + 0.05).all()
 
 
 def test_goals_keep_following_moving_anchors_under_churn():
     # Rounds wait 3 s for a robot that has left, in which the anchors go 0.6 m.
-    errors = calm.churn(6, 40)
+    errors = goal_following.churn(6, 40)
     assert (errors.max() < 0.9, np.median(errors) < 0.1) == (True, True)
 
 
 def test_robots_track_as_well_by_their_goals_as_by_their_targets():
-    (whole, late), (whole_before, late_before) = map(calm.surveillance, ("goal", "target"))
+    (whole, late), (whole_before, late_before) = map(
+        goal_following.surveillance, ("goal", "target")
+    )
     assert late < late_before + 0.001
     assert whole < whole_before + 0.01  # they set off a moment later
 
@@ -76,7 +78,7 @@ def test_the_first_goal_is_near_the_optimum_however_slow_the_team(settings):
 def test_goals_are_inside_the_bounds():
     problem = team(5, bounds=Disc([10, 10], 3))
     net, goals = Network(problem, resolve(problem, Algorithm("nes"))), []
-    net.watch = lambda row, agent, _: agent.goal and goals.append(agent.goal)
+    net.on_send = lambda row, agent, _: agent.goal and goals.append(agent.goal)
     for anchor in ([0, 0], [30, 10], [10, 11]):
         net.move_anchor(1, anchor)
         net.start(2)

@@ -42,7 +42,7 @@ def team(path, seed=0):
 TIMED = {"anchor_path": [{"time": 20, "anchor": [20, 0]}]}  # so that x is the time
 
 
-def shown(net):
+def path_time(net):
     return net.agents[0].iterate.anchor.point[0]
 
 
@@ -67,9 +67,9 @@ def test_a_timed_path_takes_its_time_and_only_then_is_there_a_verdict(tmp_path, 
         observer.update(net.now)
         return observer.status != "running"
 
-    net.run_until(lambda: judged() or shown(net) > 0)
+    net.run_until(lambda: judged() or path_time(net) > 0)
     began = net.now
-    net.run_until(lambda: judged() or shown(net) == 20)
+    net.run_until(lambda: judged() or path_time(net) == 20)
     assert net.now - began == pytest.approx(20, abs=0.8)  # the clocks' rates differ by up to 2%
     assert net.agents[0].round < 700
     net.run_until(judged)
@@ -88,25 +88,25 @@ def test_a_timed_path_waits_for_the_last_agent_to_start(tmp_path, late):
     net.run(4)
     net.start(late)
     net.run(2)
-    assert shown(net) == pytest.approx(2, abs=0.5)
+    assert path_time(net) == pytest.approx(2, abs=0.5)
 
 
 def test_a_timed_path_starts_without_an_agent_that_never_does(tmp_path):
     net, _ = team(formation(tmp_path, **TIMED))
     net.kill(2)
     net.run(TIMING.startup_timeout + 2)
-    assert shown(net) == pytest.approx(2, abs=0.5)
+    assert path_time(net) == pytest.approx(2, abs=0.5)
 
 
 def test_a_timed_path_stands_still_while_the_clock_does(tmp_path):
     net, _ = team(formation(tmp_path, **TIMED))
     net.simulated = lambda: 700 + min(net.now, 5) + max(net.now - 65, 0) / 2
     net.run(6)
-    paused = shown(net)
+    paused = path_time(net)
     net.run(58)
-    assert shown(net) == paused == pytest.approx(5, abs=0.2)
+    assert path_time(net) == paused == pytest.approx(5, abs=0.2)
     net.run(11)
-    assert shown(net) == pytest.approx(paused + 5, abs=0.05)
+    assert path_time(net) == pytest.approx(paused + 5, abs=0.05)
 
 
 def test_a_robot_that_restarts_joins_its_path_where_the_team_is(tmp_path):
@@ -114,7 +114,7 @@ def test_a_robot_that_restarts_joins_its_path_where_the_team_is(tmp_path):
     net.run(8)
     net.start(0)
     net.run(3)
-    assert shown(net) == pytest.approx(11, abs=0.6)
+    assert path_time(net) == pytest.approx(11, abs=0.6)
 
 
 def test_a_message_replaces_a_timed_path(tmp_path):
