@@ -6,6 +6,7 @@ import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import yaml
 from reference import ROOT
@@ -69,8 +70,9 @@ def sdf_is_valid(path):
         lambda: example("mocap", model="holonomic"),
         lambda: with_first(example(), name="world"),
         lambda: example("two_rooms"),
+        lambda: example("office"),
     ],
-    ids=["paper", "turtlebot3", "holonomic", "reserved name", "room"],
+    ids=["paper", "turtlebot3", "holonomic", "reserved name", "room", "map"],
 )
 def test_sdformat_accepts_the_world(scenario, tmp_path):
     assert sdf_is_valid(write_files(scenario(), tmp_path)[0])
@@ -93,6 +95,17 @@ def test_robots_stand_on_their_starts_and_anchors_are_only_marks(tmp_path):
         assert tuple(numbers(mark.findtext("pose"))[:2]) == robot.anchor
         assert mark.find(".//collision") is None
     assert world.find(".//uri") is None
+
+
+def test_a_maps_occupied_cells_are_boxes_to_touch(tmp_path):
+    scenario = example("office")
+    occupancy, world = scenario.room.map, generate(scenario, tmp_path)[0]
+    boxes = [c for c in world.iter("collision") if c.get("name").startswith("map_")]
+    sizes = np.array([numbers(box.findtext(".//size")) for box in boxes])
+    centers = np.array([complex(*numbers(box.findtext("pose"))[:2]) for box in boxes])
+    area = (occupancy.cells == 100).sum() * occupancy.resolution**2
+    assert (sizes[:, 0] * sizes[:, 1]).sum() == pytest.approx(area)
+    assert set(occupancy.cells_at(centers)) == {100}
 
 
 def test_odometry_uses_the_wheels_that_the_model_has(tmp_path):

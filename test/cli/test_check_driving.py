@@ -43,3 +43,13 @@ def test_targets_that_walls_keep_a_robot_from_are_named(shell, tmp_path):
     text = " ".join(shell.dagt("check", path).out.split())
     assert "inside is in an obstacle" in text
     assert "behind has no way to it that is 0.5 m wide; it can get within 2.25 m" in text
+
+
+def test_a_map_is_described_and_a_target_in_its_wall_is_named(shell, tmp_path):
+    robots = [{"name": "a", "start": [1, 1], "anchor": [2, 3.1]}]  # on the desk
+    path = write(tmp_path, {"map": str(ROOT / "config/maps/office.yaml"), "robots": robots})
+    text = shell.dagt("check", path).out
+    assert "11 by 7 m, in cells of 0.05 m" in text
+    assert "the target of a is not on the map's free floor" in text
+    found = shell.dagt("check", path, "--json").json["map"]
+    assert found["free"] + found["occupied"] + found["unknown"] == 220 * 140
