@@ -22,7 +22,9 @@ _ARC_STEPS, _MOST_ARC_STEPS = 4, 32  # chords in a quarter circle: round a corne
 _STRETCH = 1 / math.cos(math.pi / 4 / _ARC_STEPS)  # of an arc's radius, so that its chords clear it
 _INSIDE = 1e-3  # metres by which a point that is moved into the free space is inside it
 _ROUNDING = 1e-8  # metres
-_PUSHES = 4  # in a corner, leaving one wall may approach the other
+_JUST_INSIDE = 1e-6  # metres, where there is no room for more
+_EDGE_END = 0.05  # the share of an edge that counts as its end
+_PUSHES = 5  # in a corner, leaving one wall may approach the other
 _HORIZON = 1e4  # metres around the obstacles, when there is no arena and no map
 _EDGES_A_BUFFER = 32  # Shapely grows many short lines far more quickly than one long one
 _LEGS_AT_ONCE = 200  # so that the products stay in the processor's cache
@@ -79,7 +81,7 @@ class FreeSpace:
         closed = [LineString(columns(np.append(ring, ring[0]))) for ring in outlines]
         self._outline = prep(MultiLineString(closed))
         # A driver asks about its own position and the same few waypoints several times a step.
-        self._pushed = lru_cache(_REMEMBERED_POINTS)(self._push)
+        self._remembered = lru_cache(_REMEMBERED_POINTS)(self._into_polygons)
         for ring in outlines[:1]:  # Shapely builds its indexes at their first use
             self.crosses_outline(ring[0], ring[1])
         for piece in self.pieces:
@@ -114,7 +116,7 @@ class FreeSpace:
 
     def pushed_clear(self, point: complex) -> complex:
         """`point`, moved into the polygons if it is too near a wall, as a robot may be."""
-        return self._pushed(point, self.outline_distance + _INSIDE)
+        return self._remembered(point)
 
     def in_sight(self, start: complex, end: complex) -> bool:
         """Whether a robot at `start`, which may be too near a wall, can go straight to `end`."""
@@ -143,17 +145,29 @@ class FreeSpace:
     def _towards(self, goal: complex, point: complex) -> complex:
         """A point of the polygons, moved as near to `goal` as the free rim around them allows."""
         step = shorten(goal - point, self._rim)
-        return self._push(goal if step == goal - point else point + step, self.wall_distance)
+        moved = self._pushed(goal if step == goal - point else point + step, self.wall_distance)
+        return point if moved is None else moved
 
-    def _push(self, point: complex, distance: float) -> complex:
-        """`point`, moved to `distance` from any wall that is nearer."""
+    def _into_polygons(self, point: complex) -> complex:
+        moved = self._pushed(point, self.outline_distance + _INSIDE)
+        if moved is not None:
+            return moved
+        # Two walls close in here, so take the nearest place just inside an edge that is near.
+        near = overlapping(self._edge_boxes, np.array([point]), self.wall_distance)
+        starts, spans = self._starts[near], self._ends[near] - self._starts[near]
+        shares = ((point - starts) / spans).real.clip(_EDGE_END, 1 - _EDGE_END)
+        places = starts + spans * (shares - 1j * _JUST_INSIDE / np.abs(spans))
+        return complex(places[np.abs(places - point).argmin()]) if len(places) else point
+
+    def _pushed(self, point: complex, distance: float) -> complex | None:
+        """`point`, moved to `distance` from any wall that is nearer. None if a few moves fail."""
         for _ in range(_PUSHES):
             near = self.walls.near(point, distance)
             if not near:
-                break
+                return point
             normal, gap = min(near, key=lambda wall: wall[1])
             point -= normal * (distance - gap + _ROUNDING)
-        return point
+        return None
 
     def _cross(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Which legs cross the outline."""

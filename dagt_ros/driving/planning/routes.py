@@ -16,6 +16,8 @@ from dagt_ros.driving.planning.work import Work, finish
 from dagt_ros.world.geometry import dot
 from dagt_ros.world.keep_in import KeepIn
 
+# Short of the goal, a metre nearer is worth this many metres of driving. Robots may yet move.
+_PAST_OBSTACLES, _PAST_ROBOTS = 50, 4
 _CHECK_COST = 100  # see `work`
 
 
@@ -100,7 +102,7 @@ class Planner(NamedTuple):
         stops, has_stops = None, False  # beside the scanned points, once a route has met those
         route = [goal]
         if not self.roadmap.space.in_sight(clear_start, goal):
-            route = yield from search.route(_discs([]))
+            route = yield from search.route(_discs([]), _PAST_OBSTACLES)
         while True:
             hits = [hit for leg in pairwise([start, *route]) for hit in in_the_way(*leg, circles)]
             hits = [circle for circle in dict.fromkeys(hits) if circle not in met]
@@ -118,7 +120,8 @@ class Planner(NamedTuple):
             search.add(_discs(hits + taken).nodes(self.margin), _discs(hits))
             met += hits
             stopped_in += taken
-            route = yield from search.route(_discs(stopped_in))
+            worth = _PAST_ROBOTS if met else _PAST_OBSTACLES
+            route = yield from search.route(_discs(stopped_in), worth)
 
 
 def _discs(circles: Sequence[Circle]) -> Discs:

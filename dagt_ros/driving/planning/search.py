@@ -16,7 +16,6 @@ from dagt_ros.driving.planning.work import Work
 from dagt_ros.world.keep_in import KeepIn
 from dagt_ros.world.point_arrays import batches, bounding_boxes, overlapping
 
-_DETOUR_WORTH = 4  # short of the goal, a metre nearer is worth this many metres of driving
 _PAIRS_AT_ONCE = 100_000  # of a leg and a disc
 # See `work`.
 _BATCH_COST, _PAIR_COST, _FILTER_COST = 80, 0.01, 0.02
@@ -42,8 +41,11 @@ class Search:
         self._new_nodes.append(nodes)
         self._new_discs.append(discs)
 
-    def route(self, no_stopping: Discs) -> Work[list[complex]]:
-        """The shortest route to the goal, or else to a node near it and outside `no_stopping`."""
+    def route(self, no_stopping: Discs, detour_worth: float) -> Work[list[complex]]:
+        """The shortest route to the goal, or else to a node near it and outside `no_stopping`.
+
+        Short of the goal, a metre nearer is worth `detour_worth` metres of driving.
+        """
         yield from self._update()
         points, start, (one, other) = self._nodes.points, self._start_row, self._legs
         lengths = np.abs(points[other] - points[one]) + GRAZE  # a length of 0 would be no leg
@@ -53,7 +55,7 @@ class Search:
 
         end = self._goal_row
         if np.isinf(costs[end]):
-            drawbacks = np.abs(points - points[end]) + costs / _DETOUR_WORTH
+            drawbacks = np.abs(points - points[end]) + costs / detour_worth
             taken = (np.abs(points[:, None] - no_stopping.centers) < no_stopping.radii).any(axis=1)
             end = int(np.lexsort([drawbacks, taken, np.isinf(costs)])[0])
         rows = [end]
