@@ -6,7 +6,7 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("rounds", "scale", "live", "motion", "rooms", "idle")
+PARTS = ("rounds", "scale", "live", "motion", "rooms", "maps", "idle")
 
 
 def main() -> int:

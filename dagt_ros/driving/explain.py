@@ -20,8 +20,8 @@ _STATES = {
     DriverState.NO_CLOCK: "use_sim_time is set, but /clock is not advancing. Is the simulator "
     "paused, or its bridge not running?",
     DriverState.OFF: "its driver has shut down",
-    DriverState.MISMATCH: "a teammate runs another release of dagt_ros, or has other robots in its "
-    "scenario. Give every robot the same release and the same file",
+    DriverState.MISMATCH: "a teammate runs another release of dagt_ros, or has other robots or "
+    "another map in its scenario. Give every robot the same release and the same files",
     DriverState.NO_SCAN: "it has no usable scan",
     DriverState.NO_BASE: "nothing takes its commands",
 }

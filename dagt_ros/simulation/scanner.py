@@ -25,7 +25,6 @@ def simulated_scan(drive: Drive, pose: Pose, room: Room, bodies: Iterable[Solid]
     sensor, sense = mounting(drive)
     origin, heading = pose.compose(sensor)
     first, step = -math.pi, math.tau / _BEAMS
-    ranges = walls.cast(origin, heading + sense * (first + step * np.arange(_BEAMS)))
-    ranges[ranges > _RANGES[1]] = np.inf
+    ranges = walls.cast(origin, heading + sense * (first + step * np.arange(_BEAMS)), _RANGES[1])
     ranges[ranges < _RANGES[0]] = -np.inf
     return Scan(first, step, *_RANGES, ranges)

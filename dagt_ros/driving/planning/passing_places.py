@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagt_ros.driving.planning.roadmap import Roadmap
-from dagt_ros.driving.planning.routes import Circle, first_part, in_the_way
+from dagt_ros.driving.planning.routes import Circle, circles_entered, first_part
+from dagt_ros.driving.planning.static_obstacles import StaticObstacles
 from dagt_ros.driving.robot.fleet import Member
 from dagt_ros.driving.traffic.obstacles import Obstacle
 from dagt_ros.world.geometry import nearest_on_segment
@@ -64,7 +64,7 @@ def first_lane_entered(
 
 def find_passing_place(
     member: Member,
-    roadmap: Roadmap,
+    static: StaticObstacles,
     here: complex,
     lanes: Sequence[Lane],
     others: Sequence[Obstacle],
@@ -73,16 +73,16 @@ def find_passing_place(
 
     Failing that, it is one outside the first lane, which others may clear if they are asked.
     """
-    place = _nearest_place(member, roadmap, here, lanes, others)
+    place = _nearest_place(member, static, here, lanes, others)
     if place is None:
         fixed = [other for other in others if other.target is None or other.request]
-        place = _nearest_place(member, roadmap, here, lanes[:1], fixed)
+        place = _nearest_place(member, static, here, lanes[:1], fixed)
     return place
 
 
 def _nearest_place(
     member: Member,
-    roadmap: Roadmap,
+    static: StaticObstacles,
     here: complex,
     lanes: Sequence[Lane],
     others: Sequence[Obstacle],
@@ -92,22 +92,25 @@ def _nearest_place(
     spacings = np.array([other.spacing + other.uncertainty for other in others])
     bodies = [Circle(other.position, other.contact) for other in others]
     best, least = None, np.inf
-    for origin, driven in _search_origins(roadmap.eased(here), lanes, _STRIDE * radius):
-        if driven >= least:
+    previous = here = static.pushed_clear(here)
+    for origin, driven in _search_origins(here, lanes, _STRIDE * radius):
+        # The robot whose lane it is may not have seen what this one has.
+        if driven >= least or static.is_obstructed(previous, [origin]):
             break
+        previous = origin
         points = origin + radius * _PATTERN
         free = (np.abs(points[:, None] - centers) >= spacings + _ROBOT_SPARE).all(axis=1)
         for lane in lanes:
             free &= lane.distances(points) >= lane.width + _LANE_SPARE
         points = points[free][:_WALL_CHECKS]
-        points = points[roadmap.are_clear(np.full(len(points), origin), points)]
+        points = points[static.are_clear(origin, points)]
         outside = ~member.keep_in.holds(points)
         costs = driven + np.abs(points - origin) + np.where(outside, _OUT_OF_BOUNDS, 0.0)
         for row in np.argsort(costs, kind="stable"):
             if costs[row] >= least:
                 break
             point = complex(points[row])
-            cost = costs[row] + _ROBOT_IN_THE_WAY * len(in_the_way(origin, point, bodies))
+            cost = costs[row] + _ROBOT_IN_THE_WAY * len(circles_entered(origin, point, bodies))
             if cost < least:
                 best, least = point, cost
     return best

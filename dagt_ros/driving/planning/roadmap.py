@@ -19,7 +19,7 @@ from dagt_ros.world.point_arrays import columns, kd_tree
 from dagt_ros.world.room import Room
 
 _MARGINS = (0.025, 0.01, 0.004, 0.001)  # metres from a corner to its node: the first that has room
-_CONFINED = 4  # wall distances
+_NEAR_A_WALL = 4  # wall distances
 _FEW_CORNERS = 300  # on a map with no more, legs may have any length
 _CORNERS_IN_REACH = 80  # of a typical corner
 _SAMPLED_CORNERS = 200
@@ -51,15 +51,10 @@ class Roadmap:
             nodes = nodes.select(kd_tree(nodes.points).indices)  # neighbours come together
         self.nodes, self.reach = nodes, _REACH_IN_PITCHES * self.pitch
         self.legs = finish(find_legs(space, nodes, 0, self.reach))
-        self.sees, self.are_clear, self.eased = space.in_sight, space.are_clear, space.pushed_clear
 
-    def nearest_reachable(self, start: complex, goal: complex) -> complex:
-        """The end of the route from `start` to `goal`, if only walls are in its way."""
-        return self.space.pushed_clear(self.space.nearest_reachable(start, goal))
-
-    def is_confined(self, point: complex) -> bool:
+    def is_near_wall(self, point: complex) -> bool:
         """Whether a wall is so near that two robots might not get round each other here."""
-        return bool(self.space.walls.near(point, _CONFINED * self.space.wall_distance))
+        return bool(self.space.walls.near(point, _NEAR_A_WALL * self.space.wall_distance))
 
 
 @lru_cache(maxsize=32)

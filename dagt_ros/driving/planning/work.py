@@ -7,6 +7,7 @@ so a run in simulated time is the same on every computer.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator
 from typing import Generic, TypeVar
 
@@ -14,28 +15,29 @@ Result = TypeVar("Result")
 Work = Generator[float, None, Result]
 """The costs that it yields are roughly microseconds of a desktop processor."""
 
+SECOND = 1e6
+"""The cost of about a second's work."""
+
 
 class Job(Generic[Result]):
-    """Work in progress. `result` is None until it is done."""
+    """Work in progress."""
 
     def __init__(self, work: Work[Result]) -> None:
         self._work = work
-        self.result: Result | None = None
 
-    def advance(self, budget: float) -> None:
-        """Go on until the work is done, or has cost `budget` more."""
+    def advance(self, budget: float) -> Result | None:
+        """Go on until the work has cost `budget` more. If it ends first, give its result."""
         try:
-            while budget > 0 and self.result is None:
+            while budget > 0:
                 budget -= next(self._work)
         except StopIteration as end:
-            self.result = end.value
+            result: Result = end.value
+            return result
+        return None
 
 
 def finish(work: Work[Result]) -> Result:
     """Do all of the work now."""
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            result: Result = end.value
-            return result
+    result = Job(work).advance(math.inf)
+    assert result is not None
+    return result

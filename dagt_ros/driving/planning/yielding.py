@@ -83,7 +83,9 @@ class Requester:
         if remaining <= _THERE * self._drive.radius and not route.needs_room:
             self.withdraw()
             return False
-        stalled = self._progress.stalled_for(trip.goal, now, remaining)
+        # A provisional route may go through walls, so its length says nothing of progress.
+        to_go = math.inf if route.provisional else remaining
+        stalled = self._progress.stalled_for(trip.goal, now, to_go)
         path = tuple(first_part(here, route.waypoints, _ASKED)[:MOST_WAYPOINTS])
         if self.request is None:
             if now < self._may_ask_at:
@@ -106,7 +108,7 @@ class Requester:
     def _is_held_up(self, trip: Trip, path: Sequence[complex], stalled: float) -> bool:
         return (
             stalled > _HELD_UP + self._turning_time
-            and (stalled > _HELD_UP_IN_THE_OPEN or self._roadmap.is_confined(trip.here))
+            and (stalled > _HELD_UP_IN_THE_OPEN or self._roadmap.is_near_wall(trip.here))
             and _is_anyone_near(path, trip.can_help)
         )
 

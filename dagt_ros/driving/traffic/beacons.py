@@ -79,9 +79,10 @@ def robot_id(name: str) -> int:
     return int.from_bytes(hashlib.sha256(name.encode()).digest()[:6], "big")
 
 
-def team_id(names: Sequence[str]) -> int:
-    """48 bits that differ if the robots or their order do."""
-    return robot_id(" ".join(["team", *names]))
+def team_id(names: Sequence[str], map_digest: str = "") -> int:
+    """48 bits that differ if the robots, their order or the map do."""
+    map_word = [f"map:{map_digest}"] if map_digest else []
+    return robot_id(" ".join(["team", *names, *map_word]))
 
 
 def encode_beacon(beacon: Beacon) -> list[float]:

@@ -62,7 +62,7 @@ class Coordinator:
         self._drive, self._fastest = drives[self.row], max(drives, key=lambda d: d.max_speed)
         self._slowest_period = max(drive.period for drive in drives)
         self.full_lease = full_lease(self._drive, self._slowest_period)
-        self._id, self._team = robot_id(name), team_id(self._names)
+        self._id, self._team = robot_id(name), team_id(self._names, fleet.room.map_digest)
         self._incarnation, self._started_at = incarnation, now
         self._membership = Membership(self.row, drives, incarnation, now)
         self._contacts = self._membership.contacts

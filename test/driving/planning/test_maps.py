@@ -1,6 +1,8 @@
 """Routes and teams on maps."""
 
+import hashlib
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,18 +17,21 @@ from maps import (
     shapely_floor,
     slam_room,
 )
-from rooms import BASES
+from rooms import BASES, rectangle
 from shapely.geometry import LineString
 from trial import Conditions, Trial, assert_arrived_safely, trips
 
 from dagt_ros.core.bounds import Box
+from dagt_ros.driving.planning.planner import Planner
 from dagt_ros.driving.planning.roadmap import roadmap_of
-from dagt_ros.driving.planning.routes import Circle, Planner, length
+from dagt_ros.driving.planning.routes import Circle, length
+from dagt_ros.driving.planning.static_obstacles import StaticObstacles
 from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.traffic.beacons import team_id
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.world.keep_in import KeepIn
 from dagt_ros.world.occupancy_map import OCCUPIED, UNKNOWN, OccupancyMap
-from dagt_ros.world.room import Room
+from dagt_ros.world.room import Room, Solid
 
 
 def line_of(points):
@@ -41,7 +46,7 @@ def test_routes_keep_clear_of_the_walls_and_are_nearly_the_shortest(seed, wall_d
     shortest = ShortestRoutes(floor, wall_distance)
     for _ in range(15):
         start, goal = (floor_point(room, wall_distance, draw) for _ in range(2))
-        route = Planner(roadmap, 0.025).plan(start, goal, [])
+        route = Planner(StaticObstacles(roadmap), 0.025).plan(start, goal, [])
         assert route[-1] == goal
         assert line_of([start, *route]).distance(floor.boundary) >= wall_distance - 1e-6
         assert 1 - 1e-9 <= length(start, route) / shortest.length(start, goal) <= 1.05
@@ -49,7 +54,7 @@ def test_routes_keep_clear_of_the_walls_and_are_nearly_the_shortest(seed, wall_d
 
 def test_a_route_on_a_map_keeps_out_of_parked_robots():
     room, draw = slam_room(3), random.Random(0)
-    planner = Planner(roadmap_of(room, 0.17), 0.02)
+    planner = Planner(StaticObstacles(roadmap_of(room, 0.17)), 0.02)
     for _ in range(10):
         start, goal = (floor_point(room, 0.17, draw) for _ in range(2))
         turns = [start, *planner.plan(start, goal, [])]
@@ -73,14 +78,14 @@ def test_a_route_follows_a_long_corridor_that_is_barely_wide_enough():
     cells[33:44], cells[100:, 300] = 0, OCCUPIED
     roadmap = roadmap_of(Room(map=OccupancyMap(cells, 0.05)), 0.25)
     assert roadmap.reach < 10
-    route = Planner(roadmap, 0.025).plan(1 + 4j, 29 + 4j, [])
+    route = Planner(StaticObstacles(roadmap), 0.025).plan(1 + 4j, 29 + 4j, [])
     assert route[-1] == 29 + 4j
     assert length(1 + 4j, route) < 31.5
 
 
 def test_a_route_on_a_map_stays_in_narrow_bounds():
     roadmap = roadmap_of(Room(map=OccupancyMap(hall_with_speckles(), 0.05)), 0.25)
-    planner = Planner(roadmap, 0.01, KeepIn.of(Box((0, 2.5), (30, 2.7))))
+    planner = Planner(StaticObstacles(roadmap), 0.01, KeepIn.of(Box((0, 2.5), (30, 2.7))))
     route = planner.plan(1 + 2.6j, 29 + 2.6j, [Circle(15 + 2.35j, 0.3)])
     assert route[-1] == 29 + 2.6j
     assert all(2.49 <= point.imag <= 2.71 for point in route)
@@ -94,6 +99,28 @@ def test_a_robot_crosses_unknown_cells_only_if_they_are_free_and_never_leaves(un
     trial = Trial(trips((1 + 1j, 6 + 1j))._replace(room=room), Drive(), Conditions()).run(12)
     assert trial.states == [DriverState.BLOCKED]
     assert trial.bases[0].pose.position.real == pytest.approx(1.72 + 2 * unknown_is_free, abs=0.04)
+
+
+def test_drivers_with_different_maps_hold():
+    room = Room(map=OccupancyMap(np.zeros((80, 80), np.int8), 0.05))
+    layout = trips((1 + 1j, 3 + 1j), (1 + 3j, 3 + 3j))._replace(room=room)
+    trial = Trial(layout, Drive(), Conditions())
+    trial.fleet = replace(trial.fleet, room=Room(map=replace(room.map, origin=0.05j)))
+    trial.start(1)
+    assert trial.wait(3).states == [DriverState.MISMATCH] * 2
+    assert trial.errors == [2, 2]
+
+
+def test_a_team_with_no_map_has_the_id_of_earlier_releases():
+    assert team_id(["a", "b"]) == int(hashlib.sha256(b"team a b").hexdigest()[:12], 16)
+
+
+def test_the_tip_of_a_narrow_wedge_of_free_floor_is_reached():
+    posts = tuple(Solid((y * 1j,), 3.0) for y in (-3.252, 3.252))
+    static = StaticObstacles(roadmap_of(Room(rectangle(-6 - 5j, 6 + 5j), posts), 0.25))
+    end = static.nearest_reachable(-5 + 4j, 0j)
+    assert abs(end) < 0.3
+    assert Planner(static, 0.025).plan(-5 + 4j, end, [])[-1] == end
 
 
 def test_a_team_with_scanners_crosses_a_flawed_map():

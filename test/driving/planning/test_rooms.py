@@ -12,8 +12,10 @@ from shapely.ops import unary_union
 from trial import Conditions, Trial, assert_arrived_safely, trips
 
 from dagt_ros.core.bounds import Box, Disc
+from dagt_ros.driving.planning.planner import Planner
 from dagt_ros.driving.planning.roadmap import Roadmap
-from dagt_ros.driving.planning.routes import Planner, length
+from dagt_ros.driving.planning.routes import length
+from dagt_ros.driving.planning.static_obstacles import StaticObstacles
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.world.keep_in import KeepIn
@@ -62,7 +64,9 @@ def test_distances_and_rays_agree_with_shapely():
 
 
 def test_a_route_round_a_disc_is_nearly_the_tangents_and_the_arc():
-    route = Planner(Roadmap(Room((), (Solid((0j,), 0.75),)), 0.25), 0.02).plan(-2 + 0j, 2 + 0j, [])
+    route = Planner(StaticObstacles(Roadmap(Room((), (Solid((0j,), 0.75),)), 0.25)), 0.02).plan(
+        -2 + 0j, 2 + 0j, []
+    )
     shortest = 2 * math.sqrt(3) + math.pi / 3
     assert shortest <= length(-2, route) < 1.01 * shortest
 

@@ -23,7 +23,7 @@ _CELL = 4  # wall distances: the side of the squares in each of which a few node
 _NODES_AT_ONCE, _NODE_COST = 1000, 0.8  # see `work`
 
 
-class Surroundings:
+class StaticObstacles:
     """The robot keeps the same distance from each of the `scanned` points as from a wall.
 
     Attributes:
@@ -33,6 +33,7 @@ class Surroundings:
     """
 
     def __init__(self, roadmap: Roadmap, scanned: np.ndarray = NOTHING_SCANNED) -> None:
+        scanned = scanned[np.isfinite(scanned)]  # a copy, since planning may outlast the step
         self.roadmap, self.scanned, self._space = roadmap, scanned, roadmap.space
         self._least = Discs(scanned, np.full(len(scanned), self._space.wall_distance))
         self.discs = Discs(scanned, self._least.radii + _NOISE)
@@ -76,6 +77,10 @@ class Surroundings:
             clear &= ~self._least.are_hit(starts, ends, leaving=True)
             clear &= ~self.discs.are_hit(ends, ends)
         return clear
+
+    def covers(self, point: complex) -> bool:
+        """Whether a robot at `point` would be too near to a scanned point."""
+        return bool((np.abs(self.scanned - point) < self._space.wall_distance).any())
 
     def has_lost(self, earlier: np.ndarray) -> bool:
         """Whether any of these points, which were scanned earlier, has gone."""
