@@ -123,12 +123,14 @@ def test_the_tip_of_a_narrow_wedge_of_free_floor_is_reached():
     assert Planner(static, 0.025).plan(-5 + 4j, end, [])[-1] == end
 
 
+@pytest.mark.slow
 def test_a_team_with_scanners_crosses_a_flawed_map():
     layout = random_team(slam_room(4), 0, BASES[:3], robots=4)
     assert_arrived_safely(Trial(layout, Drive(), Conditions(scans=True)).run(120))
 
 
 @pytest.mark.skipif(not NAV2_MAPS.is_dir(), reason=NO_NAV2_MAPS)
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["tb3_sandbox", "depot"])
 def test_ten_robots_cross_nav2s_maps(name):
     assert_arrived_safely(run_map(name, 0))
