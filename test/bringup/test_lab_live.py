@@ -47,9 +47,10 @@ def test_two_teams_with_the_same_names_share_a_domain_and_stop_apart(team, probe
         for name in ("y", "tb1")
     }
     probe.wait(lambda: expected.items() <= states().items(), expected)
+    wanted = {("driver", "/lab/blue/fleet/a"), ("monitor", "/red/dagt")}
+    probe.wait(lambda: wanted <= set(probe.node.get_node_names_and_namespaces()), wanted)
     nodes = probe.node.get_node_names_and_namespaces()
     assert len(nodes) == len(set(nodes))
-    assert {("driver", "/lab/blue/fleet/a"), ("monitor", "/red/dagt")} <= set(nodes)
     topics = dict(probe.node.get_topic_names_and_types())
     outside = {topic for topic in topics if not topic.startswith(("/red/", "/lab/blue/"))}
     assert outside <= {"/diagnostics", "/parameter_events", "/rosout"}
