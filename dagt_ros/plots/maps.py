@@ -56,6 +56,9 @@ class _Map:
         side_legend(panels[-1], [Line2D([], [], **plain | k) for k in keys.values()], list(keys))
         self.draw(self.end)
         self.canvas.draw()
+        for panel in panels:  # equal scales widened the view for the shape it had before layout
+            panel.autoscale_view()
+        self.canvas.draw()
         for view in self.views:
             view.place_labels()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ LISTED, UNLISTED = "#6b6b6b", "#e0a8a0"
 MAP_WALL, UNKNOWN_CELL = "#2b2b2b", "#dcdfe3"
 KEEP_IN: dict[str, Any] = {"linestyle": (0, (5, 3)), "linewidth": 1.2}
 _BEYOND = 10  # views, to which a side that has no end is drawn
-_MOST_PIXELS = 1500  # along a side of a map's picture
+_PIXELS_IN_VIEW, _MOST_PIXELS = 500, 2000  # along a side of the panel, and of a map's picture
 _WHOLE_MAP = 4  # the known part of a map is shown whole unless it is this many times the scene
 
 
@@ -34,27 +35,29 @@ def draw_room(panel: Any, room: Room) -> None:
 
 def _draw_map(panel: Any, occupancy: OccupancyMap) -> None:
     """The cells, with everything beyond the map's edge as unknown."""
-    # A pixel that stands for several cells shows the most solid, so that no thin wall is lost.
-    kinds = (occupancy.cells != FREE).astype(np.uint8) + (occupancy.cells == OCCUPIED)
-    stride = 1 + max(kinds.shape) // _MOST_PIXELS
-    for axis in (0, 1):
-        kinds = np.maximum.reduceat(kinds, np.arange(0, kinds.shape[axis], stride), axis)
-    palette = colors.to_rgba_array(["white", UNKNOWN_CELL, MAP_WALL])
-    rows, columns = occupancy.cells.shape
-    picture = image.AxesImage(panel, origin="lower", extent=(0, columns, 0, rows), zorder=0)
-    picture.set_data((255 * palette).astype(np.uint8)[kinds])
+    cells, origin = occupancy.cells, occupancy.origin
     placed = transforms.Affine2D().scale(occupancy.resolution).rotate(occupancy.yaw)
-    placed = placed.translate(occupancy.origin.real, occupancy.origin.imag)
-    picture.set_transform(placed + panel.transData)
-    panel.add_image(picture)
-    panel.set_facecolor(UNKNOWN_CELL)
-
-    known = occupancy.cells != UNKNOWN
+    placed = placed.translate(origin.real, origin.imag)
+    known = cells != UNKNOWN
     if known.any():
         x, y = (np.flatnonzero(known.any(axis))[[0, -1]] + [0, 1] for axis in (0, 1))
-        corners = placed.transform([(a, b) for a in x for b in y])
+        corners = placed.transform([(column, row) for column in x for row in y])
         if np.ptp(corners, axis=0).max() <= _WHOLE_MAP * max(panel.dataLim.size):
             panel.update_datalim(corners)
+
+    # A pixel that stands for several cells shows the most solid, so that no thin wall is lost.
+    cells_in_view = max(panel.dataLim.size) / occupancy.resolution
+    stride = math.ceil(max(cells_in_view / _PIXELS_IN_VIEW, max(cells.shape) / _MOST_PIXELS))
+    kinds = (cells != FREE).astype(np.uint8) + (cells == OCCUPIED)
+    for axis in (0, 1):
+        kinds = np.maximum.reduceat(kinds, np.arange(0, kinds.shape[axis], stride), axis)
+    palette = (255 * colors.to_rgba_array(["white", UNKNOWN_CELL, MAP_WALL])).round()
+    height, width = stride * np.array(kinds.shape)
+    picture = image.AxesImage(panel, origin="lower", extent=(0, width, 0, height), zorder=0)
+    picture.set_data(palette.astype(np.uint8)[kinds])
+    picture.set(transform=placed + panel.transData, in_layout=False)
+    panel.add_image(picture)
+    panel.set_facecolor(UNKNOWN_CELL)
 
 
 def draw_area(panel: Any, area: Area, axes: list[int], color: Any, seen: Array) -> None:

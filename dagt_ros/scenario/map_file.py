@@ -162,9 +162,9 @@ def _threshold(value: Value) -> float:
 
 
 def _require_usable(found: OccupancyMap, image: Value) -> None:
-    edges = found.count_wall_edges()
-    if not edges:
+    if found.wall_cells.all():
         raise image.error("the map has no free cell; check `negate`, `mode` and the thresholds")
+    edges = found.count_edges()
     if edges > MAX_EDGES:
         raise image.error(
             f"the map's walls have {edges:,} straight edges, over the limit of {MAX_EDGES:,}; "

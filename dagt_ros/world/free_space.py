@@ -157,6 +157,7 @@ class FreeSpace:
         starts, spans = self._starts[near], self._ends[near] - self._starts[near]
         shares = ((point - starts) / spans).real.clip(_EDGE_END, 1 - _EDGE_END)
         places = starts + spans * (shares - 1j * _JUST_INSIDE / np.abs(spans))
+        places = places[np.abs(places - point) <= self.wall_distance]  # so not beyond a wall
         return complex(places[np.abs(places - point).argmin()]) if len(places) else point
 
     def _pushed(self, point: complex, distance: float) -> complex | None:

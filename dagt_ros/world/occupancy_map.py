@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -73,10 +74,10 @@ class OccupancyMap:
         found[on_map] = self.cells[rows[on_map].astype(int), columns[on_map].astype(int)]
         return found
 
-    def count_wall_edges(self) -> int:
-        """The length of `wall_edges`, found without storing them."""
-        sides = _sides(self.wall_cells, beyond=True)
-        return sum(int(np.count_nonzero(np.diff(_padded(side)))) // 2 for side, _ in sides)
+    def count_edges(self) -> int:
+        """The greater length of `wall_edges` and `occupied_edges`, found without storing them."""
+        walls = _count_edges(self.wall_cells, beyond=True)
+        return max(walls, _count_edges(self.cells == OCCUPIED, beyond=False))
 
     def wall_edges(self) -> np.ndarray:
         """The straight edges between walls and free floor. Each row has an edge's two ends."""
@@ -114,13 +115,17 @@ def _edges(solid: np.ndarray, beyond: bool) -> np.ndarray:
     return np.concatenate(edges)
 
 
-def _sides(solid: np.ndarray, beyond: bool) -> list[tuple[np.ndarray, complex]]:
+def _count_edges(solid: np.ndarray, beyond: bool) -> int:
+    sides = _sides(solid, beyond)
+    return sum(int(np.count_nonzero(np.diff(_padded(side)))) // 2 for side, _ in sides)
+
+
+def _sides(solid: np.ndarray, beyond: bool) -> Iterator[tuple[np.ndarray, complex]]:
     """For each of a cell's four sides: where it is on the outline, and the direction it runs in."""
-    sides: list[tuple[np.ndarray, complex]] = []
-    for cells, along in ((solid, 1), (np.ascontiguousarray(solid.T), 1j)):
+    for cells, along in ((solid, 1), (solid.T, 1j)):
         padded = np.pad(cells, ((1, 1), (0, 0)), constant_values=beyond)
-        sides += [(padded[1:] > padded[:-1], along), (padded[1:] < padded[:-1], along)]
-    return sides
+        yield padded[1:] > padded[:-1], along
+        yield padded[1:] < padded[:-1], along
 
 
 def _runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ def columns(points: np.ndarray) -> np.ndarray:
 
 def kd_tree(points: np.ndarray) -> Any:
     """SciPy's index of these points."""
-    from scipy.spatial import cKDTree  # slow to import, and only maps and scans need it
+    from scipy.spatial import cKDTree  # slow to import, and only maps need it here
 
     return cKDTree(columns(points))
 

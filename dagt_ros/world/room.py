@@ -80,8 +80,11 @@ class Walls:
         self._first_rows = np.cumsum([0, *(len(solid.points) for solid in outlines)])[:-1]
         self._has_arena, self._map = bool(room.arena), room.map
         self._surfaces = [self._shapes] if rows else []
+        self._visible = [self._shapes]
         if room.map:
-            self._surfaces.append(_wall_surfaces(room.map))
+            walls, occupied = _surfaces_of(room.map)
+            self._surfaces.append(walls)
+            self._visible.append(occupied)
 
     def near(self, point: complex, reach: float) -> list[tuple[complex, float]]:
         """The direction and the distance from `point` to each surface within `reach`."""
@@ -106,10 +109,7 @@ class Walls:
 
         Rays pass through a map's unknown cells and over its edge, since nothing need stand there.
         """
-        ranges = self._shapes.cast(origin, angles, reach)
-        if self._map:
-            ranges = np.minimum(ranges, _visible_surfaces(self._map).cast(origin, angles, reach))
-        return ranges
+        return np.min([surfaces.cast(origin, angles, reach) for surfaces in self._visible], axis=0)
 
     def _in_polygons(self, points: np.ndarray) -> np.ndarray:
         """Which points are in an obstacle's polygon, or outside the arena's."""
@@ -132,10 +132,7 @@ def walls_of(room: Room) -> Walls:
 
 
 @lru_cache(maxsize=4)
-def _wall_surfaces(occupancy: OccupancyMap) -> Segments:
-    return IndexedSegments(*occupancy.wall_edges().T)
-
-
-@lru_cache(maxsize=4)
-def _visible_surfaces(occupancy: OccupancyMap) -> Segments:
-    return IndexedSegments(*occupancy.occupied_edges().T)
+def _surfaces_of(occupancy: OccupancyMap) -> tuple[Segments, Segments]:
+    """The outline of the map's walls, and that of its occupied cells."""
+    walls, occupied = occupancy.wall_edges(), occupancy.occupied_edges()
+    return IndexedSegments(*walls.T), IndexedSegments(*occupied.T)

@@ -29,6 +29,7 @@ def test_the_report_draws_a_turned_map_after_its_files_have_gone(shell, tmp_path
 
     figure = map_figure(run)
     figure.canvas.draw()
+    assert figure.axes[0].get_ylim() == pytest.approx((0, 6), abs=0.4)
     pixels = np.asarray(figure.canvas.buffer_rgba())[::-1, :, :3] / 255
     places = {(6.4, 0.4): MAP_WALL, (9.6, 5.6): UNKNOWN_CELL, (9.6, 0.4): "white"}
     for place, colour in places.items():

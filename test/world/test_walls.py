@@ -69,6 +69,13 @@ def test_no_ray_slips_between_two_cells():
     assert ranges == pytest.approx([1, math.sqrt(2)] * 4)
 
 
+def test_a_map_with_nothing_occupied_is_walled_by_its_edge_but_shows_nothing():
+    walls = Walls(Room(map=OccupancyMap(np.zeros((10, 10), np.int8), 0.1)))
+    assert walls.clearance(0.3 + 0.5j) == pytest.approx(0.3)
+    for reach in (5, math.inf):
+        assert np.isinf(walls.cast(0.5 + 0.5j, np.arange(6.0), reach)).all()
+
+
 def test_boxes_tile_the_occupied_cells():
     occupancy = slam_room(0).map
     occupancy.cells[10:30, 20:25] = OCCUPIED

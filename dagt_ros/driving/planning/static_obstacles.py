@@ -6,12 +6,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import cKDTree  # now, since an import while driving would hold up a command
 
 from dagt_ros.driving.planning.discs import SIDES, Discs
 from dagt_ros.driving.planning.roadmap import Roadmap
 from dagt_ros.driving.planning.visibility import Nodes, unit
 from dagt_ros.driving.planning.work import Work
-from dagt_ros.world.point_arrays import batches, columns, kd_tree
+from dagt_ros.world.point_arrays import batches, columns
 
 NOTHING_SCANNED = np.empty(0, complex)
 
@@ -86,7 +87,7 @@ class StaticObstacles:
         """Whether any of these points, which were scanned earlier, has gone."""
         if not len(earlier) or not len(self.scanned):
             return bool(len(earlier))
-        return bool((kd_tree(self.scanned).query(columns(earlier))[0] > _SAME_PLACE).any())
+        return bool((cKDTree(columns(self.scanned)).query(columns(earlier))[0] > _SAME_PLACE).any())
 
     def nodes(self, margin: float, goal: complex) -> Work[tuple[Nodes, Nodes]]:
         """Nodes that lead round the scanned points, and places beside them that are near `goal`.
@@ -94,7 +95,7 @@ class StaticObstacles:
         A row of points has a node beside each, and a few of those do as well as all. So of the
         nodes in one cell that face one way, only the outermost and the two at the ends are kept.
         """
-        nodes, tree = self.discs.nodes(margin), kd_tree(self.scanned)
+        nodes, tree = self.discs.nodes(margin), cKDTree(columns(self.scanned))
         radius = self._space.wall_distance + _NOISE + _PAST_THE_EDGE
         free = np.zeros(len(nodes.points), dtype=bool)
         for rows in batches(len(free), _NODES_AT_ONCE):

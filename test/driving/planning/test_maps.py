@@ -65,6 +65,21 @@ def test_a_route_on_a_map_keeps_out_of_parked_robots():
         assert all(abs(path - center).min() >= radius - 1e-6 for center, radius in circles)
 
 
+def test_a_map_in_utm_coordinates_gives_routes_as_short():
+    near, draw, shift = slam_room(1), random.Random(0), 5e5 + 5e6j
+    far = Room(map=replace(near.map, origin=near.map.origin + shift))
+    here, there = (Planner(StaticObstacles(roadmap_of(r, 0.25)), 0.025) for r in (near, far))
+    for _ in range(10):
+        start, goal = (floor_point(near, 0.25, draw) for _ in range(2))
+        found = length(start + shift, there.plan(start + shift, goal + shift, []))
+        assert found == pytest.approx(length(start, here.plan(start, goal, [])), rel=0.02)
+
+
+def test_a_robot_that_fits_nowhere_stays_where_it_is():
+    static = StaticObstacles(roadmap_of(Room(map=OccupancyMap(np.zeros((9, 40)), 0.05)), 0.25))
+    assert static.nearest_reachable(0.5 + 0.22j, 1.5 + 0.22j) == 0.5 + 0.22j
+
+
 def hall_with_speckles():
     """30 by 8 m. The speckles along its upper side give its roadmap short legs."""
     cells = np.zeros((160, 600), np.int8)
