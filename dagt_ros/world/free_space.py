@@ -14,7 +14,15 @@ from shapely.prepared import prep
 
 from dagt_ros.world.geometry import shorten
 from dagt_ros.world.occupancy_map import OccupancyMap
-from dagt_ros.world.point_arrays import batches, bounding_boxes, columns, overlapping, to_the_left
+from dagt_ros.world.point_arrays import (
+    BoxIndex,
+    batches,
+    bounding_boxes,
+    columns,
+    kd_tree,
+    overlapping,
+    to_the_left,
+)
 from dagt_ros.world.room import Room, Solid, walls_of
 from dagt_ros.world.segments import Segments
 
@@ -76,8 +84,10 @@ class FreeSpace:
         self.pieces = [Piece(polygon) for polygon in polygons]
         self._piece_boxes = np.reshape([polygon.bounds for polygon in polygons], (-1, 4)).T
         outlines = [ring for piece in self.pieces for ring in piece.outlines]
-        self._starts, self._ends = _edges_of(outlines)
-        self._edge_boxes = bounding_boxes(self._starts, self._ends)
+        starts, ends = _edges_of(outlines)
+        order = kd_tree(starts).indices if room.map else slice(None)  # neighbours come together
+        self._starts, self._ends = starts[order], ends[order]
+        self._edge_index = BoxIndex(bounding_boxes(self._starts, self._ends))
         closed = [LineString(columns(np.append(ring, ring[0]))) for ring in outlines]
         self._outline = prep(MultiLineString(closed))
         # A driver asks about its own position and the same few waypoints several times a step.
@@ -153,7 +163,7 @@ class FreeSpace:
         if moved is not None:
             return moved
         # Two walls close in here, so take the nearest place just inside an edge that is near.
-        near = overlapping(self._edge_boxes, np.array([point]), self.wall_distance)
+        near = self._edge_index.around(np.array([point]), self.wall_distance)
         starts, spans = self._starts[near], self._ends[near] - self._starts[near]
         shares = ((point - starts) / spans).real.clip(_EDGE_END, 1 - _EDGE_END)
         places = starts + spans * (shares - 1j * _JUST_INSIDE / np.abs(spans))
@@ -172,7 +182,7 @@ class FreeSpace:
 
     def _cross(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Which legs cross the outline."""
-        near, origin = overlapping(self._edge_boxes, np.concatenate([starts, ends])), starts[0]
+        near, origin = self._edge_index.around(np.concatenate([starts, ends])), starts[0]
         firsts, lasts = self._starts[near] - origin, self._ends[near] - origin
         starts, spans = starts - origin, ends - starts
         # Most edges lie wholly on one side of a leg's line, and two matrix products find the rest.

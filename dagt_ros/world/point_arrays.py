@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+_BOXES_A_BLOCK = 128
+
 
 def columns(points: np.ndarray) -> np.ndarray:
     """Complex points as rows of x and y, which is how SciPy and Shapely take them."""
@@ -38,6 +40,22 @@ def overlapping(boxes: Any, points: np.ndarray, margin: float = 0.0) -> np.ndarr
     x, y = points.real, points.imag
     across = (right >= x.min() - margin) & (left <= x.max() + margin)
     return across & (top >= y.min() - margin) & (bottom <= y.max() + margin)
+
+
+class BoxIndex:
+    """`overlapping` for very many boxes, of which neighbours in the array lie close together."""
+
+    def __init__(self, boxes: np.ndarray) -> None:
+        self._boxes, firsts = boxes, np.arange(0, boxes.shape[1], _BOXES_A_BLOCK)
+        lows = np.minimum.reduceat(boxes[:2], firsts, axis=1)
+        self._blocks = np.vstack([lows, np.maximum.reduceat(boxes[2:], firsts, axis=1)])
+
+    def around(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
+        """The indices of the boxes that come within `margin` of the one box around all `points`."""
+        firsts = _BOXES_A_BLOCK * np.flatnonzero(overlapping(self._blocks, points, margin))
+        rows = (firsts[:, None] + np.arange(_BOXES_A_BLOCK)).ravel()
+        rows = rows[rows < self._boxes.shape[1]]
+        return rows[overlapping(self._boxes[:, rows], points, margin)]
 
 
 def to_the_left(starts: np.ndarray, directions: np.ndarray, points: np.ndarray) -> np.ndarray:

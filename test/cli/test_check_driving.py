@@ -1,6 +1,10 @@
 """What `dagt check` says of driving."""
 
+import shutil
+
+import numpy as np
 import pytest
+from PIL import Image
 from reference import CASES, ROOT, case, write
 
 
@@ -53,3 +57,14 @@ def test_a_map_is_described_and_a_target_in_its_wall_is_named(shell, tmp_path):
     assert "the target of a is not on the map's free floor" in text
     found = shell.dagt("check", path, "--json").json["map"]
     assert found["free"] + found["occupied"] + found["unknown"] == 220 * 140
+
+
+@pytest.mark.parametrize(("rate", "warns"), [(20, False), (200, True)])
+def test_a_map_that_is_too_detailed_for_the_command_rate_is_warned_of(shell, tmp_path, rate, warns):
+    greys = np.full((400, 400), 254, np.uint8)
+    greys[20::20, 20::20] = 0
+    Image.fromarray(greys).save(tmp_path / "office.png")
+    shutil.copy(ROOT / "config/maps/office.yaml", tmp_path)
+    robots = [{"name": "a", "start": [0, 0], "anchor": [1, 1]}]
+    path = write(tmp_path, {"map": "office.yaml", "drive": {"rate": rate}, "robots": robots})
+    assert ("planning may delay commands" in shell.dagt("check", path).out) == warns

@@ -22,6 +22,7 @@ from dagt_ros.world.occupancy_map import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 
 _MOST_ROBOTS = 1000  # no floor holds more, and their pairs would take long to list
 _SHOWN = 10
+_CORNERS_A_SECOND = 1e6  # that a search gets through, with some time to spare
 _DIGEST_SHOWN = 12  # characters
 _OPTIMUM_STEPS = 2000
 
@@ -49,6 +50,7 @@ def check_driving(scenario: Scenario) -> Part:
     pairs, walled = _overlaps(fleet, targets), _unreachable(fleet, targets)
     lines += _listed("overlap", pairs.values(), "a robot of each pair ends blocked")
     lines += _listed("unreachable", walled.values(), "each ends blocked, as near as it can get")
+    lines += _too_detailed(fleet)
     found = {"overlapping_targets": [*map(list, pairs)], "unreachable_targets": list(walled)}
     return Part(lines, facts | found)
 
@@ -69,6 +71,21 @@ def _map_facts(occupancy: OccupancyMap | None) -> tuple[list[tuple[str, str]], d
     ]
     facts = {"width": width, "height": height, "resolution": resolution, **counts}
     return lines, {"map": facts | {"digest": occupancy.digest}}
+
+
+def _too_detailed(fleet: Fleet) -> list[tuple[str, str]]:
+    """A warning if the one part of a search that cannot be divided takes most of a period."""
+    for drive in dict.fromkeys(member.drive for member in fleet.members):
+        if fleet.room.map and not drive.has_nav2:
+            pieces = free_space_of(fleet.room, drive.standoff).pieces
+            corners = sum(len(ring) for piece in pieces for ring in piece.outlines)
+            if corners > _CORNERS_A_SECOND * drive.period:
+                text = (
+                    f"its free space has {corners:,} corners, so planning may delay commands; "
+                    "clean the speckles off the map, or crop it"
+                )
+                return [("detailed map", text)]
+    return []
 
 
 def _overlaps(fleet: Fleet, targets: list[complex]) -> dict[tuple[str, str], str]:

@@ -38,7 +38,8 @@ class Search:
 
     def add(self, nodes: Nodes, discs: Discs = NO_DISCS) -> None:
         """Let later routes turn at these nodes, and keep them out of these discs."""
-        self._new_nodes.append(nodes)
+        if len(nodes.points):
+            self._new_nodes.append(nodes)
         self._new_discs.append(discs)
 
     def route(self, no_stopping: Discs, detour_worth: float) -> Work[list[complex]]:

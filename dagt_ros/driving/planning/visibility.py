@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dagt_ros.driving.planning.work import Work
 from dagt_ros.world.free_space import FreeSpace
-from dagt_ros.world.point_arrays import batches, overlapping
+from dagt_ros.world.point_arrays import BoxIndex, batches, bounding_boxes
 
 _ALMOST_TANGENT = 1e-4  # a product of two sines; it allows for rounding
 _NODES_AT_ONCE, _LEGS_AT_ONCE = 32, 400
@@ -45,7 +44,8 @@ class Nodes(NamedTuple):
     @classmethod
     def joined(cls, *parts: Nodes) -> Nodes:
         """All these nodes, in order."""
-        return cls(*map(np.concatenate, zip(cls.in_the_open(np.empty(0, complex)), *parts)))  # noqa: B905
+        none = cls.in_the_open(np.empty(0, complex))
+        return cls(*map(np.concatenate, zip(none, *parts, strict=True)))
 
     def select(self, rows: np.ndarray) -> Nodes:
         """Some of the nodes."""
@@ -72,13 +72,12 @@ def find_legs(
     `ends` may lie inside the outline of a later node, so legs between those need not be tangent.
     """
     points, found = nodes.points, [np.empty((2, 0), int)]
-    rows = np.arange(first, len(points))
-    for batch in batches(len(rows), 1 if ends == (first, first + 1) else _NODES_AT_ONCE):
+    rows, index = np.arange(first, len(points)), BoxIndex(bounding_boxes(points, points))
+    # The two ends are far apart, so they have no neighbours in common.
+    for batch in batches(len(rows), 1 if first in ends else _NODES_AT_ONCE):
         new = rows[batch]
-        earlier = points[: new[-1]]
-        around = np.arange(len(earlier))
-        if math.isfinite(reach):
-            around = around[overlapping(2 * (earlier.real, earlier.imag), points[new], reach)]
+        around = index.around(points[new], reach)
+        around = around[around < new[-1]]
         spans = nodes.corners[around] - nodes.corners[new, None]
         useful = nodes.are_tangent(new[:, None], spans) | np.isin(around, ends)
         row, column = np.nonzero(useful & (around < new[:, None]))
