@@ -7,7 +7,7 @@ import math
 from dagt_ros.driving.control.avoidance import Rule, voronoi_limit
 from dagt_ros.driving.control.controller import Controller
 from dagt_ros.driving.control.limits import Surroundings
-from dagt_ros.driving.control.scan_limits import scan_speed_limit
+from dagt_ros.driving.control.stall_recovery import StallRecovery
 from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.localization.localizer import Localizer
 from dagt_ros.driving.localization.sources.source import Input, Reading
@@ -17,11 +17,25 @@ from dagt_ros.driving.planning.navigator import Navigator
 from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.driving.robot.kinematics import STILL, Command
 from dagt_ros.driving.robot.motion_model import MotionModel
+from dagt_ros.driving.robot.response import Response
 from dagt_ros.driving.traffic.coordinator import Agreement, Coordinator
-from dagt_ros.driving.traffic.reports import DriverReport, DriverState, YieldRequest
+from dagt_ros.driving.traffic.reports import (
+    AT_WORK,
+    DriverReport,
+    DriverState,
+    PoseFault,
+    YieldRequest,
+)
 from dagt_ros.driving.traffic.startup import StartupGate
 from dagt_ros.world.room import walls_of
 
+_BEFORE_BAD_POSE = (
+    DriverState.MISMATCH,
+    DriverState.STOPPED,
+    DriverState.DUPLICATE,
+    DriverState.NO_CLOCK,
+    DriverState.OFF,
+)
 _LONGEST_RAMP = 2  # command periods of acceleration in one step, after the driver was held up
 
 
@@ -48,8 +62,22 @@ class Driver:
         self._startup = StartupGate()
         self._navigator = Navigator(self.team.row, fleet)
         self._controller = Controller(drive, rule)
+        self._recovery = StallRecovery(drive, rule)
         self.report = DriverReport(DriverState.STARTING)
         self._command, self._stepped_at, self._free_gap = STILL, -math.inf, math.inf
+
+    @property
+    def response(self) -> Response:
+        """What has been learnt of the base."""
+        return self._localizer.response
+
+    @property
+    def is_parked(self) -> bool:
+        """Whether the robot has nowhere to drive, so that something else may command its base."""
+        report = self.report
+        if report.state is DriverState.BAD_POSE:
+            return report.fault is PoseFault.CARRIED
+        return report.state in AT_WORK and not report.lease
 
     def take_pose(self, source: Input, reading: Reading | None, now: float) -> None:
         """Take a reading from one of the pose source's inputs, or None for an invalid one."""
@@ -69,6 +97,7 @@ class Driver:
     def resume(self, now: float) -> None:
         """An operator has checked that our pose is right, and that silent robots stand still."""
         self._localizer.resume()
+        self._recovery.reset()
         self.team.resume(now)
 
     def step(
@@ -102,9 +131,12 @@ class Driver:
 
         # Stop if it is unsafe to go on: at once, without the acceleration limits.
         reason = self._reason_to_stop(target, hold, has_base, team, now)
-        if reason is not None:
+        if reason is not None or self._localizer.fault:
             self._pause()
-            return self._send(STILL, reason, own, target)
+            if reason is None and own and own.stall and self._recovery.has_tries:
+                return self._retry(own, target, team, around, elapsed, now)
+            self._recovery.pause()
+            return self._send(STILL, self._state_to_report(reason), own, target)
         assert own is not None
         assert target is not None
         speed_limit = self._speed_limit(own, team, around)
@@ -119,7 +151,8 @@ class Driver:
         state, wanted = self._controller.follow(
             plan, target, own, self.report.velocity, around, speed_limit, now
         )
-        command = self._command.towards(wanted, drive, elapsed)
+        command = own.response.next_command(self._command, wanted, drive, elapsed)
+        self._recovery.note_driving(command, model.travelled)
         is_parked = self._controller.goal_checker.parked and command == STILL
         lease = 0.0 if is_parked else self.team.full_lease
         return self._send(command, state, own, target, lease, plan.request)
@@ -132,13 +165,12 @@ class Driver:
         team: Agreement,
         now: float,
     ) -> DriverState | None:
+        """Any reason to stand still, other than a pose that has failed a check."""
         located = self._localizer.located
         if team.mismatched and hold is not DriverState.OFF:
             return DriverState.MISMATCH
         if hold is not None:
             return hold
-        if self._localizer.fault:
-            return DriverState.BAD_POSE
         if not self.has_fresh_pose(now):
             return DriverState.NO_POSE
         if self.scanner and not self.scanner.is_fresh(now):
@@ -153,17 +185,36 @@ class Driver:
             self._startup.update(bool(self.team.unlocated()), self.team.is_any_stopped(), now)
         return None if located and self._startup.is_open else DriverState.STARTING
 
+    def _state_to_report(self, reason: DriverState | None) -> DriverState:
+        """A failed pose check is reported before all but what holds the whole driver."""
+        if reason is None or (self._localizer.fault and reason not in _BEFORE_BAD_POSE):
+            return DriverState.BAD_POSE
+        return reason
+
+    def _retry(
+        self,
+        own: PoseEstimate,
+        target: complex | None,
+        team: Agreement,
+        around: Surroundings,
+        elapsed: float,
+        now: float,
+    ) -> Command:
+        """After a stall, try a short move when it is due."""
+        speed_limit = min(team.speed_limit, around.scan_speed_limit(self._drive))
+        command = self._recovery.command(own, around, speed_limit, self._model.travelled, now)
+        if command != STILL:
+            command = own.response.next_command(self._command, command, self._drive, elapsed)
+        lease = self._recovery.lease(self.team.full_lease)
+        return self._send(command, DriverState.BAD_POSE, own, target, lease)
+
     def _speed_limit(self, own: PoseEstimate, team: Agreement, around: Surroundings) -> float:
         """The least of what the lease, the trust in the pose and the scanner allow."""
         drive = self._drive
         if not own.heading_confirmed:
             self._free_gap = around.free_gap(own.predicted.position, drive)
-        limit = min(team.speed_limit, own.speed_limit(drive, self._free_gap))
-        return (
-            min(limit, scan_speed_limit(around.scan, around.teammates, drive))
-            if around.scan
-            else limit
-        )
+        trusted = own.speed_limit(drive, self._free_gap)
+        return min(team.speed_limit, trusted, around.scan_speed_limit(drive))
 
     def _pause(self) -> None:
         self._navigator.pause()
@@ -181,8 +232,8 @@ class Driver:
         """Tell the motion model and the team of the command that goes out."""
         drive, model, localizer = self._drive, self._model, self._localizer
         self._command = command
-        model.command(command)
-        braking = drive.braking_distance(abs(model.motion.velocity))
+        model.command(command, localizer.response)
+        braking = drive.braking_distance(model.speed_bound)
         report = DriverReport(
             state, target=target, uncertainty=braking, fault=localizer.fault, request=request
         )
@@ -190,12 +241,13 @@ class Driver:
             report = report._replace(pose=own.pose, located=localizer.located)
             if localizer.fault:  # the direction in which it brakes is not known
                 uncertainty = own.uncertainty + braking
-                report = report._replace(predicted=own.pose.position, uncertainty=uncertainty)
+                report = report._replace(
+                    predicted=own.pose.position, uncertainty=uncertainty, lease=lease
+                )
             else:
-                motion = model.motion.towards(command, drive, drive.period)
                 report = report._replace(
                     predicted=own.predicted.position,
-                    velocity=motion.velocity * own.predicted.facing,
+                    velocity=model.next_velocity * own.predicted.facing,
                     uncertainty=own.uncertainty,
                     lease=max(lease, braking),
                 )

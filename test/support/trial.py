@@ -8,8 +8,10 @@ import random
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, zip_longest
+from itertools import combinations, cycle, zip_longest
 from typing import NamedTuple
+
+import numpy as np
 
 from dagt_ros.driving.control.avoidance import voronoi_limit
 from dagt_ros.driving.driver import Driver
@@ -21,7 +23,8 @@ from dagt_ros.driving.traffic.beacons import LeaseStatus
 from dagt_ros.driving.traffic.coordinator import SAVE_PERIOD
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.simulation.base import Base
-from dagt_ros.simulation.scanner import simulated_scan
+from dagt_ros.simulation.imperfections import PERFECT, Imperfections
+from dagt_ros.simulation.scanner import degrade, simulated_scan
 from dagt_ros.world.geometry import nearest_on_segment
 from dagt_ros.world.keep_in import KeepIn
 from dagt_ros.world.room import Room, Solid, walls_of
@@ -47,7 +50,8 @@ class Conditions:
     Reports always take one period more than `report_delay`, and each is lost to each listener
     with probability `loss`. `noise` is the standard deviation of each measured coordinate. A base
     moves at `gain` times its commands, and its odometry is off by the share `drift`. With
-    `teammate_poses`, drivers hear the sensors of silent teammates.
+    `teammate_poses`, drivers hear the sensors of silent teammates. The robots take
+    `imperfections` in turn.
     """
 
     actuator_lag: float = 0.15
@@ -61,6 +65,7 @@ class Conditions:
     drift: float = 0.0
     teammate_poses: bool = False
     scans: bool = False
+    imperfections: Sequence[Imperfections] = (PERFECT,)
 
 
 def circle_swap(robots: int, radius: float) -> Layout:
@@ -96,9 +101,10 @@ def random_layout(seed: int, robots: int, side: float, apart: float) -> Layout:
 class Robot:
     """A base, its sensor and its driver. The attributes are what faults change."""
 
-    def __init__(self, start, drive, delay):
+    def __init__(self, start, drive, delay, imperfections):
         self.drive, self.scan = drive, lambda scan: scan  # which gives None for silence
-        self.start, self.base = start, Base(drive, start)
+        self.start, self.base = start, Base(drive, start, imperfections)
+        self.imperfections = imperfections
         self.driver = None  # None while it is dead
         self.clock = (0.0, 1.0)  # offset and rate
         self.hung = self.lifted = False
@@ -138,7 +144,11 @@ class Trial:
         ]
         self.fleet = Fleet(members, layout.room.listed())
         lag = self._periods(conditions.actuator_lag)
-        self.robots = [Robot(member.start, member.drive, lag) for member in members]
+        self.robots = [
+            Robot(member.start, member.drive, lag, imperfections)
+            for member, imperfections in zip(members, cycle(conditions.imperfections))
+        ]
+        self._scan_random = np.random.default_rng(conditions.seed)
         for index in range(len(self.robots)):
             self.start(index)
 
@@ -279,7 +289,8 @@ class Trial:
         others = [
             Solid((r.base.pose.position,), r.drive.radius) for r in self.robots if r is not robot
         ]
-        return simulated_scan(robot.drive, robot.base.pose, self.room, others)
+        scan = simulated_scan(robot.drive, robot.base.pose, self.room, others)
+        return degrade(scan, robot.imperfections, robot.base.running_time, self._scan_random)
 
     def _send(self, sender, beacon):
         if beacon is None:

@@ -51,7 +51,7 @@ class Controller:
         now: float,
     ) -> tuple[DriverState, Command]:
         """Park at the end of the route, or else drive along it at no more than `speed_limit`."""
-        if state := self.goal_checker.check(own, target, plan):
+        if state := self.goal_checker.check(own, target, plan, now):
             self.pause()
             return state, STILL
         command = self._steer(plan, own, velocity, around)
@@ -70,7 +70,7 @@ class Controller:
             positions, own.uncertainty, velocity, around, route.keep_in, drive, self._rule
         )
         remaining = length(here, route.waypoints)
-        wanted = head_for(route.waypoints[0] - here, remaining, drive)
+        wanted = head_for(route.waypoints[0] - here, remaining, drive, own.response.speed_gain)
         if not (plan.yielding or plan.request):  # with either, it is settled who goes where
             wanted = keep_right(wanted, limits.traffic)
         allowed = nearest_allowed(wanted, limits.all, drive.max_speed)

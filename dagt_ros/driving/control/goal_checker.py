@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.planning.navigator import Plan
 from dagt_ros.driving.planning.routes import length
 from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.traffic.reports import DriverState
 
 # Shares of the arrival tolerance. Once a robot has arrived, it sets off only outside the whole.
@@ -17,6 +20,9 @@ _SETTLED = 0.1  # its measured pose is this near to the predicted one, once it h
 _HALT = 0.25  # the robot halts this near to the route's end
 _STAY = 0.35  # and stays while it is this near
 
+_MOVED, _MOVED_SIGMAS = 0.01, 8.0  # metres and standard deviations, by which a parked robot moves
+_LEFT_ALONE = 2.0  # seconds without that, after which it drives back
+
 _SURE = 2.5  # standard deviations of its position that must fit inside the tolerance
 
 
@@ -27,15 +33,20 @@ class GoalChecker:
         self.parked = False
         self._drive = drive
         self._confirmed: DriverState | None = None  # by the measured pose
+        self._parked_for: complex | None = None  # the target, once the robot has been seen to stop
+        self._still_at, self._moved_at = Pose(0j), -math.inf
 
     def destination(self, own: PoseEstimate, target: complex) -> complex:
         """The target, or the robot's own position if that is near enough to it."""
         here = own.predicted.position
         return here if abs(target - here) <= self._near(own) else target
 
-    def check(self, own: PoseEstimate, target: complex, plan: Plan) -> DriverState | None:
+    def check(
+        self, own: PoseEstimate, target: complex, plan: Plan, now: float
+    ) -> DriverState | None:
         """The state to report if the robot should park, and None if it should drive."""
         drive, here, near = self._drive, own.predicted.position, self._near(own)
+        self._watch_for_motion(own, target, now)
         distance = abs(target - here)
         if distance <= near and not plan.yielding:
             sure = distance + _SURE * own.sigma <= drive.arrival_tolerance
@@ -45,8 +56,27 @@ class GoalChecker:
             if length(here, plan.route.waypoints) <= max(near, halt):
                 will_clear = plan.yielding or plan.request is not None
                 return self._park(DriverState.DRIVING if will_clear else DriverState.BLOCKED, own)
-        self.parked, self._confirmed = False, None
+        if self._is_being_moved(target, now):
+            return self._park(DriverState.DRIVING, own)
+        self.parked, self._confirmed, self._parked_for = False, None, None
         return None
+
+    def _watch_for_motion(self, own: PoseEstimate, target: complex, now: float) -> None:
+        """Note when a parked robot moves with no command."""
+        if self._parked_for is None:
+            self._parked_for = target if self._confirmed else None
+            self._still_at, self._moved_at = own.pose, -math.inf
+            return
+        noise, moved = _MOVED_SIGMAS * own.sigma, own.pose.seen_from(self._still_at)
+        at_the_rim = abs(moved.position) + abs(moved.heading) * self._drive.radius
+        if at_the_rim > _MOVED + noise:
+            self._still_at, self._moved_at = own.pose, now
+
+    def _is_being_moved(self, target: complex, now: float) -> bool:
+        """A robot that is pushed or teleoperated away returns only when that is over."""
+        if self._parked_for is None or now - self._moved_at > _LEFT_ALONE:
+            return False
+        return abs(target - self._parked_for) <= self._drive.arrival_tolerance
 
     def _near(self, own: PoseEstimate) -> float:
         tolerance = self._drive.arrival_tolerance

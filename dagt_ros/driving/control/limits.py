@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from dagt_ros.driving.control.avoidance import (
     surface_limit,
     surface_reach,
 )
-from dagt_ros.driving.control.scan_limits import scan_limits
+from dagt_ros.driving.control.scan_limits import scan_limits, scan_speed_limit
 from dagt_ros.driving.perception.scanner import ScanView
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.traffic.obstacles import Obstacle
@@ -34,6 +35,10 @@ class Surroundings(NamedTuple):
             for other in self.teammates
         ]
         return min([self.walls.clearance(position) - drive.radius, *gaps])
+
+    def scan_speed_limit(self, drive: Drive) -> float:
+        """The speed that anything which moves in the scan allows."""
+        return scan_speed_limit(self.scan, self.teammates, drive) if self.scan else math.inf
 
 
 class Limits(NamedTuple):

@@ -20,10 +20,13 @@ def _settling_time(drive: Drive) -> float:
     return max(drive.lag, _SETTLING_PERIODS * drive.period)
 
 
-def head_for(offset: complex, remaining: float, drive: Drive) -> complex:
-    """The velocity along `offset` from which the robot can stop gently after `remaining`."""
+def head_for(offset: complex, remaining: float, drive: Drive, speed_gain: float) -> complex:
+    """The velocity along `offset` from which the robot can stop gently after `remaining`.
+
+    A base that is slower than it is told is asked for that much more, up to `max_speed`.
+    """
     speed = stopping_speed(remaining, _GENTLE * drive.max_acceleration, _settling_time(drive))
-    return cmath.rect(min(speed, drive.max_speed), cmath.phase(offset))
+    return cmath.rect(min(speed / min(speed_gain, 1.0), drive.max_speed), cmath.phase(offset))
 
 
 def turn_rate(error: float, drive: Drive) -> float:

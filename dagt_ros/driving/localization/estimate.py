@@ -7,8 +7,29 @@ from typing import NamedTuple
 from dagt_ros.driving.localization.thresholds import UNCONFIRMED
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Pose, stopping_speed
+from dagt_ros.driving.robot.response import Response
 
 _SLOWEST = 0.25  # the share of top speed that is left as the residual nears its limit
+
+
+class Place(NamedTuple):
+    """Somewhere that a robot may be: within `uncertainty` of `pose`."""
+
+    pose: Pose
+    uncertainty: float
+    heading_is_known: bool
+
+
+class Stall(NamedTuple):
+    """A fault that the base may have caused, by not obeying its commands.
+
+    Attributes:
+        places: Where the robot is if its sensor is right, and where it is if its base obeyed.
+        at_rest: Whether the pose has kept still since the last command, for long enough to judge.
+    """
+
+    places: tuple[Place, ...]
+    at_rest: bool
 
 
 class PoseEstimate(NamedTuple):
@@ -21,6 +42,8 @@ class PoseEstimate(NamedTuple):
         uncertainty: How far the robot may be from the way between `pose` and `predicted`.
         confidence: 1 while the pose follows the commands, and less as it departs from them.
         heading_confirmed: Whether the robot is known to move the way that its heading says.
+        response: What has been learnt of the base.
+        stall: Set during a fault that a short move may show to be over.
     """
 
     pose: Pose
@@ -29,6 +52,8 @@ class PoseEstimate(NamedTuple):
     uncertainty: float
     confidence: float
     heading_confirmed: bool
+    response: Response
+    stall: Stall | None
 
     def speed_limit(self, drive: Drive, free_gap: float) -> float:
         """A robot slows down as the doubt grows, so that a fault stops it sooner.

@@ -11,6 +11,7 @@ from dagt_ros.driving.localization.thresholds import JUMP, SIGMAS
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.robot.motion_model import DELAY_ERROR
+from dagt_ros.driving.robot.response import SPEED_GAINS, Response
 from dagt_ros.world.geometry import nearest_on_segment
 
 
@@ -22,19 +23,26 @@ class Jump(NamedTuple):
 
 
 def measure_jump(
-    step: Pose, before: Sequence[Pose], after: Sequence[Pose], estimate: PoseFilter, drive: Drive
+    step: Pose,
+    before: Sequence[Pose],
+    after: Sequence[Pose],
+    estimate: PoseFilter,
+    response: Response,
+    drive: Drive,
 ) -> Jump:
     """Compare a measured step with every move that the commands can have caused.
 
     `before` and `after` are the motion model's `delayed_poses` at the two readings.
     """
     longest = after[-1].seen_from(before[0])
-    reach = estimate.pose.facing * longest.position
+    reach = estimate.pose.facing * longest.position * SPEED_GAINS[1] / response.speed_gain
     bend = abs(reach * longest.heading)  # how far the path can be from its chord
     distance = abs(step.position - nearest_on_segment(step.position, 0j, reach)) - bend
 
     turns = [0.0] + [new.heading - old.heading for k, old in enumerate(before) for new in after[k:]]
-    angle = max(step.heading - max(turns), min(turns) - step.heading)
+    least, _ = response.turn_range(Pose(longest.position, min(turns)))
+    _, most = response.turn_range(Pose(longest.position, max(turns)))
+    angle = max(step.heading - max(most, 0.0), min(least, 0.0) - step.heading)
     if any(turns):  # between two of the delays, a turn can peak this much higher
         angle -= drive.max_turn_acceleration * (DELAY_ERROR * drive.lag) ** 2 / 2
     return Jump(
@@ -43,6 +51,17 @@ def measure_jump(
             distance - SIGMAS.step * estimate.position_noise.bound,
             angle - SIGMAS.step * estimate.heading_noise.bound,
         ),
+    )
+
+
+def is_drivable(step: Pose, duration: float, estimate: PoseFilter, drive: Drive) -> bool:
+    """Whether the base can make this step by itself, as when it is teleoperated."""
+    duration = min(duration, JUMP.longest_step)
+    distance = max(JUMP.odometry, SPEED_GAINS[1] * drive.max_speed * duration)
+    angle = JUMP.odometry + drive.max_turn_rate * duration
+    return (
+        abs(step.position) <= distance + SIGMAS.step * estimate.position_noise.bound
+        and abs(step.heading) <= angle + SIGMAS.step * estimate.heading_noise.bound
     )
 
 

@@ -9,9 +9,11 @@ from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.localization.estimator import PoseEstimator
 from dagt_ros.driving.localization.receiver import PoseReceiver
 from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.robot.calibration import Calibration
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.robot.motion_model import MotionModel
+from dagt_ros.driving.robot.response import Response
 from dagt_ros.driving.traffic.last_known import Region
 from dagt_ros.driving.traffic.reports import PoseFault
 
@@ -23,6 +25,7 @@ class Localizer:
         self.located = False
         self.receiver = PoseReceiver(start, drive)
         self._start, self._drive, self._model = start, drive, model
+        self._calibration = Calibration()
         self._estimator: PoseEstimator | None = None
         self._first_fault = PoseFault.NONE
         self._resumed = False
@@ -31,6 +34,11 @@ class Localizer:
     def fault(self) -> PoseFault:
         """Why the sensor is not trusted, if it is not."""
         return self._first_fault or (self._estimator.fault if self._estimator else PoseFault.NONE)
+
+    @property
+    def response(self) -> Response:
+        """What has been learnt of the base."""
+        return self._calibration.response
 
     def take(self, source: Input, reading: Reading | None, free_gap: float, now: float) -> None:
         """Take a reading from one of the source's inputs, or None for an invalid one."""
@@ -43,7 +51,9 @@ class Localizer:
         # Until the first pose has passed, a jump only makes a new first pose.
         if estimator is None or (not self.located and estimator.fault is PoseFault.JUMPED):
             absolute = self.receiver.source.inputs[0].shared
-            self._estimator = PoseEstimator(self._drive, absolute, self._model, reading, now)
+            self._estimator = PoseEstimator(
+                self._drive, absolute, self._model, self._calibration, reading, now
+            )
 
     def localize(
         self, target: complex | None, regions: Sequence[Region] | None

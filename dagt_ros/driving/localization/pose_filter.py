@@ -7,6 +7,7 @@ from typing import Any
 
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Pose
+from dagt_ros.driving.robot.response import Response
 from dagt_ros.world.geometry import wrap
 
 _WINDOW = 40  # samples over which noise is averaged
@@ -14,6 +15,7 @@ _FEWEST, _FEWEST_IF_NOISY = 2, 12  # samples that are needed before the noise co
 _QUIET = 0.002  # metres or radians of noise that are too little to need knowing well
 _DOUBT = 8.0  # with n samples, the noise may be 1 + this / n times the estimate
 _SLIP = 0.15  # the share of a commanded move by which the true one may differ
+_SLIP_SHARE = 0.5  # of the most that a learnt response can be off, which counts as slip too
 _DELAY_SHARE = 0.5  # the share of `lag` by which the true delay may differ
 _SECOND_DIFFERENCE = 6  # the variance of a second difference, over that of one sample
 _STEADY = 0.002  # metres or radians of change in the pending move, below which noise is learnt
@@ -73,13 +75,14 @@ class PoseFilter:
         self._heading_sigma = self.heading_noise.sigma
         self._pending = Pose(0j)
 
-    def update(self, measured: Pose, move: Pose, pending: Pose) -> None:
+    def update(self, measured: Pose, move: Pose, pending: Pose, response: Response) -> None:
         """Take a measurement.
 
         Args:
             measured: The sensor's pose.
             move: The commanded move since the last one, taking the delay to be the full `lag`.
             pending: The commanded move of the last `lag`, which may or may not show yet.
+            response: The one by which those moves were predicted.
         """
         # While the commands change, an unknown delay would pass for noise.
         speeding = abs(pending.position - self._pending.position)
@@ -97,7 +100,11 @@ class PoseFilter:
             return
         prior = self.pose.compose(move)
         spread = _SLIP * abs(move.position) + _DELAY_SHARE * speeding
-        turn = _SLIP * abs(move.heading) + _DELAY_SHARE * swerving
+        turn = (
+            max(_SLIP, _SLIP_SHARE * response.turn_error) * abs(move.heading)
+            + _DELAY_SHARE * swerving
+        )
+        turn += _SLIP_SHARE * response.veer_error * abs(move.position)
         if abs(measured.position - prior.position) > _GATE * math.hypot(self.sigma + spread, noise):
             spread = abs(measured.position - prior.position)  # the estimate was far off
         gain, self.sigma = _blend(max(self.sigma + spread, self._finest), self.position_noise.sigma)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.robot.motion_model import DELAYS
-from dagt_ros.world.geometry import dot, wrap
+from dagt_ros.driving.robot.response import Response
+from dagt_ros.world.geometry import dot
 
 _PATH_MEMORY = 0.45  # metres of confirmed travel over which an error of position fades by 1/e
 _TURN_MEMORY = 2.0  # the same for heading: radians of confirmed turning, or metres of travel
@@ -23,7 +24,8 @@ class Residual(NamedTuple):
 
     Attributes:
         offsets: The error of position, for each delay.
-        turns: The error of heading, for each delay.
+        turns: The least and the most that the error of heading can be, for each delay. They differ,
+            since a sound base may turn more or less than it is told.
         distance: The least error of position.
         angle: The least error of heading.
         lasting_angle: The lesser of the last two angles, which one noisy heading cannot raise.
@@ -32,31 +34,35 @@ class Residual(NamedTuple):
     """
 
     offsets: Sequence[complex] = (0j,) * len(DELAYS)
-    turns: Sequence[float] = (0.0,) * len(DELAYS)
+    turns: Sequence[tuple[float, float]] = ((0.0, 0.0),) * len(DELAYS)
     distance: float = 0.0
     angle: float = 0.0
     lasting_angle: float = 0.0
     confirmed: float = 0.0
     responsive: bool = True
 
-    def after_step(self, step: Pose, facing: complex, moves: Sequence[Pose]) -> Residual:
+    def after_step(
+        self, step: Pose, facing: complex, moves: Sequence[Pose], response: Response
+    ) -> Residual:
         """The residual after one more reading.
 
         Args:
             step: The measured change of position and heading, in the shared frame.
             facing: The direction that the robot faced before it.
             moves: The commanded move for each of `DELAYS`, in the robot's frame.
+            response: The one by which those moves were predicted.
         """
         offsets, turns = [], []
-        for move, offset, turn in zip(moves, self.offsets, self.turns, strict=True):
+        for move, offset, (least, most) in zip(moves, self.offsets, self.turns, strict=True):
             wanted = facing * move.position
             travelled = min(max(_along(step.position, wanted), 0.0), abs(wanted))
             same_way = step.heading * move.heading > 0
             turned = min(abs(step.heading), abs(move.heading)) if same_way else 0.0
             offsets.append(offset * math.exp(-travelled / _PATH_MEMORY) + step.position - wanted)
-            turn *= math.exp(-(travelled + turned) / _TURN_MEMORY)
-            turns.append(turn + wrap(step.heading - move.heading))
-        angle = min(map(abs, turns))
+            kept = math.exp(-(travelled + turned) / _TURN_MEMORY)
+            low, high = response.turn_range(move)
+            turns.append((least * kept + step.heading - high, most * kept + step.heading - low))
+        angle = min(max(least, -most, 0.0) for least, most in turns)
         told_to_move = moves[0] != Pose(0j)
         return Residual(
             offsets,
@@ -75,7 +81,7 @@ class Residual(NamedTuple):
         kept = math.exp(-duration / _REST_MEMORY)
         return self._replace(
             offsets=[offset * kept for offset in self.offsets],
-            turns=[turn * kept for turn in self.turns],
+            turns=[(least * kept, most * kept) for least, most in self.turns],
         )
 
 

@@ -46,6 +46,8 @@ class JumpThresholds:
 
     odometry: float = 0.05
     """The largest such step of odometry. Wheel turns are counted, so they never jump."""
+    longest_step: float = 0.2
+    """Odometry may also follow a base that something else drives, for this long in one step."""
     correction: float = 0.5
     """The largest step by which a localiser may correct a pose."""
     correction_gap: float = 2.0
@@ -87,6 +89,22 @@ class RestThresholds:
 
 
 @dataclass(frozen=True)
+class FollowingThresholds:
+    """For whether a pose has followed the short move that is tried after a stall."""
+
+    least_move: float = 0.02
+    """A shorter commanded move proves nothing."""
+    least_share: float = 0.5
+    """Of the commanded distance, which the pose must show."""
+    most_share: float = 2.0
+    """And the most that it may show."""
+    sideways: float = 0.25
+    """How far it may go sideways, as a share of how far it goes the commanded way."""
+    least_turn_share: float = 0.2
+    """Of the commanded turn, which the pose must show."""
+
+
+@dataclass(frozen=True)
 class UnconfirmedHeading:
     """A tracked body's x axis may not point forward, so a robot may set off in any direction."""
 
@@ -120,5 +138,6 @@ JUMP = JumpThresholds()
 FLOOR = FloorThresholds()
 RATIOS = MotionRatios()
 REST = RestThresholds()
+FOLLOWING = FollowingThresholds()
 UNCONFIRMED = UnconfirmedHeading()
 FIRST_POSE = FirstPoseThresholds()

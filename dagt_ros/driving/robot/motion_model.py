@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import STILL, Command, Pose
-from dagt_ros.world.geometry import shorten
+from dagt_ros.driving.robot.response import Response
 
 DELAYS = (1.0, 0.5, 0.0)
 """The shares of `lag` that are tried as the delay from a command to the reading that shows it."""
@@ -23,37 +23,69 @@ _LONGEST_STEP = 1.5
 """Command periods that are integrated in one step. A longer time is cut into single periods."""
 
 
+class Travel(NamedTuple):
+    """Velocities summed over time: the distance along the robot's own axes, and the turn."""
+
+    distance: complex = 0j
+    turn: float = 0.0
+
+    def plus(self, other: Travel) -> Travel:
+        """This travel, and then the other."""
+        return Travel(self.distance + other.distance, self.turn + other.turn)
+
+    def since(self, earlier: Travel) -> Travel:
+        """What has been added to `earlier`."""
+        return Travel(self.distance - earlier.distance, self.turn - earlier.turn)
+
+    def advance(self, command: Command, duration: float) -> Travel:
+        """The travel after holding `command` for `duration`."""
+        return self.plus(Travel(command.velocity * duration, command.turn * duration))
+
+
 class _Arc(NamedTuple):
-    """One step of the model: when and where it began, and the velocity during it."""
+    """One step of the model: the time, pose and travel at which it began, and its velocities."""
 
     began: float
     pose: Pose
     motion: Command
+    travel: Travel
+    ramped: Command
 
 
 class MotionModel:
     """Dead reckoning from the commands alone, in a frame of its own.
 
     The model accelerates, brakes and times out as the `drive` block says. So it also covers a
-    stop that skips the ramp, and a driver that was held up.
+    stop that skips the ramp, and a driver that was held up. It then applies the base's `Response`.
 
     Attributes:
         pose: The pose at the time of the last `advance`.
-        motion: The velocity at that time.
-        travelled: The length of the path so far.
+        travelled: An upper bound on the length of the path so far.
+        response: The one that came with the last command.
     """
 
     def __init__(self, drive: Drive) -> None:
-        self.pose, self.motion, self.travelled = Pose(0j), STILL, 0.0
+        self.pose, self.travelled, self.response = Pose(0j), 0.0, Response()
         self._drive = drive
         self._command, self._command_age = STILL, 0.0
+        self._ramped, self._travel = STILL, Travel()
         self._time = -math.inf
         self._arcs: deque[_Arc] = deque()
 
-    def command(self, command: Command) -> None:
+    @property
+    def speed_bound(self) -> float:
+        """An upper bound on the speed at the time of the last `advance`."""
+        return self.response.safe_gain * abs(self._ramped.velocity)
+
+    @property
+    def next_velocity(self) -> complex:
+        """The velocity that is expected a period from now, in the robot's frame."""
+        ramped = self._ramped.towards(self._command, self._drive, self._drive.period)
+        return self.response.motion(ramped).velocity
+
+    def command(self, command: Command, response: Response) -> None:
         """Note a command that was sent at the time of the last `advance`."""
-        self._command = command._replace(velocity=shorten(command.velocity, self._drive.max_speed))
-        self._command_age = 0.0
+        self._command, self._command_age, self.response = command, 0.0, response
 
     def advance(self, now: float) -> None:
         """Move the model on to `now`."""
@@ -67,23 +99,37 @@ class MotionModel:
 
     def delayed_poses(self) -> list[Pose]:
         """The pose that a sensor shows now, for each of `DELAYS`: the oldest comes first."""
-        return [self.earlier(share * self._drive.lag) for share in DELAYS]
+        if not self._arcs:
+            return [self.pose] * len(DELAYS)
+        return [
+            arc.pose if arc.motion == STILL else arc.pose.advance(arc.motion, into)
+            for arc, into in self._delayed_arcs()
+        ]
 
-    def earlier(self, delay: float) -> Pose:
-        """The pose `delay` before the last `advance`. The delay is at most `Drive.lag`."""
-        time = self._time - delay
-        for began, pose, motion in reversed(self._arcs):
-            if began <= time:
-                return pose if motion == STILL else pose.advance(motion, time - began)
-        return self._arcs[0].pose if self._arcs else self.pose
+    def delayed_travel(self) -> list[Travel]:
+        """The same for the travel of a base that does just as it is told."""
+        if not self._arcs:
+            return [self._travel] * len(DELAYS)
+        return [arc.travel.advance(arc.ramped, into) for arc, into in self._delayed_arcs()]
+
+    def _delayed_arcs(self) -> list[tuple[_Arc, float]]:
+        """For each of `DELAYS`, the arc that was under way, and for how long it had been."""
+        found = []
+        for share in DELAYS:
+            time = self._time - share * self._drive.lag
+            arc = next((arc for arc in reversed(self._arcs) if arc.began <= time), self._arcs[0])
+            found.append((arc, max(time - arc.began, 0.0)))
+        return found
 
     def _step_to(self, end: float) -> None:
         duration = end - self._time
         if self._command_age >= self._drive.command_timeout:
             self._command = STILL
         self._command_age += duration
-        self.motion = self.motion.towards(self._command, self._drive, duration)
-        self._arcs.append(_Arc(self._time, self.pose, self.motion))
-        self.pose = self.pose.advance(self.motion, duration)
-        self.travelled += abs(self.motion.velocity) * duration
+        ramped = self._ramped = self._ramped.towards(self._command, self._drive, duration)
+        motion = self.response.motion(ramped)
+        self._arcs.append(_Arc(self._time, self.pose, motion, self._travel, ramped))
+        self.pose = self.pose.advance(motion, duration)
+        self._travel = self._travel.advance(ramped, duration)
+        self.travelled += self.speed_bound * duration
         self._time = end

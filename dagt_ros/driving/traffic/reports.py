@@ -33,6 +33,10 @@ class DriverState(IntEnum):
         return self.name.lower()
 
 
+AT_WORK = (DriverState.DRIVING, DriverState.ARRIVED, DriverState.BLOCKED)
+"""The states of a driver that nothing holds."""
+
+
 class PoseFault(IntEnum):
     """Why a pose is not trusted. The numbers go on the wire."""
 

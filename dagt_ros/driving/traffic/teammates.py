@@ -10,10 +10,9 @@ from dagt_ros.driving.traffic.beacons import Beacon, LeaseStatus
 from dagt_ros.driving.traffic.last_known import LastKnownRegions, Region, region_of
 from dagt_ros.driving.traffic.membership import Contact
 from dagt_ros.driving.traffic.obstacles import Obstacle
-from dagt_ros.driving.traffic.reports import DriverState
+from dagt_ros.driving.traffic.reports import AT_WORK, DriverState
 
 _USUAL_AGE = 2  # of a beacon, in command periods; `avoidance.reaction_time` allows for it
-_AT_WORK = (DriverState.DRIVING, DriverState.ARRIVED, DriverState.BLOCKED)
 _SENSOR_STEP = 0.3  # metres between two sensed positions, beyond which the sensor has jumped
 _SENSOR_NOISE = 0.1  # metres by which a sensed position may lie outside a last known region
 
@@ -160,7 +159,7 @@ class Teammates:
         if drift > report.lease:
             [region] = self._reported_region(row)
             position, path, uncertainty, driving = region.pose.position, 0j, region.radius, False
-        can_yield = report.state in _AT_WORK and not drive.has_nav2
+        can_yield = report.state in AT_WORK and not drive.has_nav2
         body = self._on_starts[row]
         return Obstacle(
             row,

@@ -10,7 +10,7 @@ from dagt_ros.driving.traffic.reports import PoseFault
 
 
 class CarriedCheck(PoseCheck):
-    """The pose moves with no command. It recovers as soon as it is at rest."""
+    """The pose moves with no command, by hand or by teleoperation. It recovers once at rest."""
 
     fault = PoseFault.CARRIED
     sensor_is_right = True

@@ -41,6 +41,7 @@ class Evidence(NamedTuple):
         step: The distance from the last reading.
         jump: The metres or radians of that step which neither commands nor noise explain. It is
             None while the sensor's noise is still being learnt.
+        is_drivable: Whether the base can make that step, whoever commands it.
         unchanged_for: Seconds since the sensor last gave a different pose.
         earlier_residual: The residual of the position before this reading.
         deviation: None unless the residual is too large.
@@ -50,6 +51,7 @@ class Evidence(NamedTuple):
     tilt: float
     step: float = 0.0
     jump: float | None = None
+    is_drivable: bool = True
     unchanged_for: float = 0.0
     earlier_residual: float = 0.0
     deviation: Deviation | None = None
@@ -59,18 +61,23 @@ class RestingPose(NamedTuple):
     """A pose that has come to rest after a fault.
 
     Attributes:
+        absolute: Whether the sensor measures in the shared frame. Odometry that has once been
+            wrong stays wrong.
         pose: The mean of its readings.
         moved: Its distance from the reading that failed the check.
         turned: Its angle from that reading.
+        followed: Whether it has followed a commanded move since it was last at rest.
         was_lifted: Whether the robot has been off the floor since.
         estimate: Where the robot was known to be.
         position_noise: An upper bound on the standard deviation of each measured coordinate.
         heading_noise: The same for the heading.
     """
 
+    absolute: bool
     pose: Pose
     moved: float
     turned: float
+    followed: bool
     was_lifted: bool
     estimate: PoseEstimate
     position_noise: float
@@ -83,10 +90,14 @@ class PoseCheck(ABC):
     Attributes:
         fault: What the driver reports.
         sensor_is_right: Whether the readings are true in spite of the fault.
+        may_be_stall: Whether a base that does not obey its commands can cause the fault.
+        heading_is_right: Whether the robot still moves the way that its heading says.
     """
 
     fault: ClassVar[PoseFault]
     sensor_is_right: ClassVar[bool] = False
+    may_be_stall: ClassVar[bool] = False
+    heading_is_right: ClassVar[bool] = False
 
     @abstractmethod
     def detects(self, evidence: Evidence) -> bool:

@@ -13,9 +13,10 @@ from dagt_ros.driving.traffic.reports import PoseFault
 
 
 class FrozenCheck(PoseCheck):
-    """The pose stands still while the robot is told to move. It recovers once it has moved."""
+    """The pose stands still while the robot is told to move. It recovers once it moves."""
 
     fault = PoseFault.FROZEN
+    may_be_stall = heading_is_right = True
 
     def detects(self, evidence: Evidence) -> bool:
         deviation = evidence.deviation
@@ -26,4 +27,4 @@ class FrozenCheck(PoseCheck):
     def has_recovered(self, rest: RestingPose) -> bool:
         has_moved = rest.moved > POSITION.revived + SIGMAS.pose * rest.position_noise
         has_turned = rest.turned > HEADING.revived + SIGMAS.pose * rest.heading_noise
-        return has_moved or has_turned
+        return rest.followed or (rest.absolute and (has_moved or has_turned))

@@ -20,7 +20,7 @@ class JumpCheck(PoseCheck):
         if evidence.jump is None:  # a larger step would be learnt as noise
             return evidence.step > JUMP.correction
         if not evidence.absolute:
-            return evidence.jump > JUMP.odometry
+            return evidence.jump > JUMP.odometry and not evidence.is_drivable
         # A robot may have been carried while its body was occluded.
         return evidence.jump > JUMP.correction + JUMP.carrying_speed * evidence.unchanged_for
 
@@ -28,4 +28,5 @@ class JumpCheck(PoseCheck):
         known = rest.estimate
         distance = abs(rest.pose.position - known.pose.position)
         angle = abs(wrap(rest.pose.heading - known.predicted.heading))
-        return distance <= known.uncertainty + REST.distance and angle <= JUMP.correction
+        is_back = distance <= known.uncertainty + REST.distance and angle <= JUMP.correction
+        return rest.absolute and is_back

@@ -19,4 +19,4 @@ class TiltCheck(PoseCheck):
         return evidence.tilt > FLOOR.tilt or (deviation is not None and deviation.off_the_floor)
 
     def has_recovered(self, rest: RestingPose) -> bool:
-        return True  # a pose that leans, or is off the floor, never counts as at rest
+        return rest.absolute  # a pose that leans, or is off the floor, is never at rest

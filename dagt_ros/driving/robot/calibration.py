@@ -1,0 +1,156 @@
+"""Learns a base's `Response` while it drives, by comparing measured travel with commanded travel.
+
+The travel is cut into short segments, and each updates two linear regressions:
+
+    measured distance = speed gain · commanded distance + creep · commanded turn
+    measured turn     = turn gain · commanded turn + veer · measured distance
+
+The sensor's delay is not known, so a changing speed would pass for a wrong gain. Each regression
+therefore has one more term: the change in the travel that was commanded during the last `lag`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dagt_ros.driving.robot.motion_model import Travel
+from dagt_ros.driving.robot.response import MOST_CREEP, MOST_VEER, SPEED_GAINS, TURN_GAINS, Response
+from dagt_ros.world.geometry import clamp
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One unknown: its first guess, that guess's standard deviation, and its drift.
+
+    `drift` is the standard deviation by which it may change from one segment to the next.
+    """
+
+    guess: float
+    sigma: float
+    drift: float
+
+
+_SPEED_GAIN = Parameter(guess=1.0, sigma=0.2, drift=0.015)
+_TURN_GAIN = Parameter(guess=1.0, sigma=0.6, drift=0.04)
+_VEER = Parameter(guess=0.0, sigma=0.6, drift=0.02)
+_CREEP = Parameter(guess=0.0, sigma=0.02, drift=0.0005)
+_DELAY = Parameter(guess=0.0, sigma=0.4, drift=0.01)  # in shares of `lag`, from the middle delay
+
+_SEGMENT_DISTANCE, _SEGMENT_TURN = 0.05, 0.25  # a segment ends after this many metres or radians
+_SEGMENT_SIGMAS = 6.0  # and is at least this many standard deviations of the sensor's noise
+_SLIP = 0.1  # the standard deviation of a segment's travel, as a share of it
+_LEAST_ERROR = 0.002  # metres or radians, of the same
+_OUTLIER = 0.25  # a segment that is this share outside the bounds shows a fault, and not a gain
+_SIDEWAYS = 0.5  # so does one that goes sideways by this share of its length
+_SIGMAS = 2.0  # standard deviations in an upper bound
+_COVERED = 0.1  # the error of speed that `clearance` and the braking margin cover anyway
+_LEAST_VEER_ERROR = 0.2  # radians a metre
+
+
+class _Regression:
+    """Recursive least squares for parameters that drift slowly: a Kalman filter."""
+
+    def __init__(self, *parameters: Parameter) -> None:
+        self.values = np.array([each.guess for each in parameters])
+        self._covariance = np.diag([each.sigma**2 for each in parameters])
+        self._first_variances = self._covariance.diagonal().copy()
+        self._drift = np.array([each.drift**2 for each in parameters])
+
+    def sigma(self, index: int) -> float:
+        """The standard deviation of one parameter."""
+        return math.sqrt(self._covariance[index, index])
+
+    def add(self, inputs: Sequence[float], measured: float, noise: float) -> None:
+        """Take one segment. `noise` is the standard deviation of each of the sensor's readings."""
+        row = np.array(inputs)
+        # What is not exercised for a long time becomes no less certain than it was at first.
+        room = self._first_variances - self._covariance.diagonal()
+        covariance = self._covariance + np.diag(self._drift.clip(max=room.clip(min=0)))
+        variance = 2 * noise**2 + (_SLIP * max(abs(inputs[0]), abs(measured)) + _LEAST_ERROR) ** 2
+        spread = covariance @ row
+        gain = spread / (row @ spread + variance)
+        self.values = self.values + gain * (measured - row @ self.values)
+        self._covariance = covariance - np.outer(gain, spread)
+
+
+class Calibration:
+    """`response` is what has been learnt so far."""
+
+    def __init__(self) -> None:
+        self.response = Response()
+        self._speed = _Regression(_SPEED_GAIN, _DELAY, _CREEP)
+        self._turn = _Regression(_TURN_GAIN, _DELAY, _VEER)
+        self._began: Sequence[Travel] | None = None
+        self._measured = Travel()
+
+    def interrupt(self) -> None:
+        """Drop the segment under way, because the pose has moved for some other reason."""
+        self._began, self._measured = None, Travel()
+
+    def take(
+        self, step: Travel, commanded: Sequence[Travel], position_noise: float, heading_noise: float
+    ) -> None:
+        """Take the step between two readings, and the motion model's `delayed_travel` at the last.
+
+        The noises are the standard deviations of each reading.
+        """
+        if self._began is None or commanded[-1] == self._began[0]:  # no command is under way
+            self._began, self._measured = commanded, Travel()
+            return
+        self._measured = self._measured.plus(step)
+        oldest, told, newest = (b.since(a) for a, b in zip(self._began, commanded, strict=True))
+        has_driven = abs(told.distance) >= max(_SEGMENT_DISTANCE, _SEGMENT_SIGMAS * position_noise)
+        has_turned = abs(told.turn) >= max(_SEGMENT_TURN, _SEGMENT_SIGMAS * heading_noise)
+        if not (has_driven or has_turned):
+            return
+        pending = newest.since(oldest)
+        if self._learn_speed(told, pending, position_noise):
+            self._learn_turn(told, pending, heading_noise)
+            self.response = self._estimate()
+        self._began, self._measured = commanded, Travel()
+
+    def _learn_speed(self, told: Travel, pending: Travel, noise: float) -> bool:
+        """Use the segment, and say so, if a sound base can have driven it."""
+        length = abs(told.distance)
+        direction = told.distance / length if length else 1
+        measured, late = self._measured.distance / direction, (pending.distance / direction).real
+        margin = _SIGMAS * noise + MOST_CREEP * (abs(told.turn) + abs(pending.turn))
+        is_straight = abs(measured.imag) <= _SIDEWAYS * length + margin
+        if not (is_straight and _is_plausible(measured.real, length, late, SPEED_GAINS, margin)):
+            return False
+        self._speed.add([length, late, told.turn * direction.real], measured.real, noise)
+        return True
+
+    def _learn_turn(self, told: Travel, pending: Travel, noise: float) -> None:
+        forward, turn = self._measured.distance.real, self._measured.turn
+        margin = _SIGMAS * noise + MOST_VEER * abs(forward)
+        if _is_plausible(turn, told.turn, pending.turn, TURN_GAINS, margin):
+            self._turn.add([told.turn, pending.turn, forward], turn, noise)
+
+    def _estimate(self) -> Response:
+        speed_gain = float(np.clip(self._speed.values[0], *SPEED_GAINS))
+        turn_gain = float(np.clip(self._turn.values[0], *TURN_GAINS))
+        upper = speed_gain + max(0.0, _SIGMAS * self._speed.sigma(0) - _COVERED)
+        creep = clamp(float(self._speed.values[2]), MOST_CREEP)
+        return Response(
+            speed_gain,
+            turn_gain,
+            veer=clamp(float(self._turn.values[2]), MOST_VEER),
+            creep=creep if abs(creep) > _SIGMAS * self._speed.sigma(2) else 0.0,
+            safe_gain=min(max(upper, 1.0), SPEED_GAINS[1]),
+            turn_error=_SIGMAS * self._turn.sigma(0) / turn_gain,
+            veer_error=_SIGMAS * self._turn.sigma(2) + _LEAST_VEER_ERROR,
+        )
+
+
+def _is_plausible(
+    measured: float, commanded: float, pending: float, gains: tuple[float, float], margin: float
+) -> bool:
+    """Whether some gain within the bounds, and some delay, give about the measured travel."""
+    low, high = (1 - _OUTLIER) * gains[0], (1 + _OUTLIER) * gains[1]
+    extremes = [gain * (commanded + side * pending / 2) for gain in (low, high) for side in (-1, 1)]
+    return min(extremes) - margin <= measured <= max(extremes) + margin
