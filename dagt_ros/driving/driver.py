@@ -11,11 +11,12 @@ from dagt_ros.driving.control.stall_recovery import StallRecovery
 from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.localization.localizer import Localizer
 from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.perception.known import KnownWorld
 from dagt_ros.driving.perception.scan import Scan
 from dagt_ros.driving.perception.scanner import Scanner
 from dagt_ros.driving.planning.navigator import Navigator
 from dagt_ros.driving.robot.fleet import Fleet
-from dagt_ros.driving.robot.kinematics import STILL, Command
+from dagt_ros.driving.robot.kinematics import STILL, Command, Pose
 from dagt_ros.driving.robot.motion_model import MotionModel
 from dagt_ros.driving.robot.response import Response
 from dagt_ros.driving.traffic.coordinator import Agreement, Coordinator
@@ -59,6 +60,7 @@ class Driver:
         self._walls, self._model = walls_of(fleet.room), MotionModel(drive)
         self._localizer = Localizer(member.start, drive, self._model)
         self.scanner = Scanner(drive, self._model) if member.scans else None
+        self._known: KnownWorld | None = None
         self._startup = StartupGate()
         self._navigator = Navigator(self.team.row, fleet)
         self._controller = Controller(drive, rule)
@@ -88,7 +90,7 @@ class Driver:
         """Take a scan that has just come."""
         self._model.advance(now)
         if self.scanner:
-            self.scanner.take(scan, now)
+            self.scanner.take(scan, self._known, now)
 
     def has_fresh_pose(self, now: float) -> bool:
         """Whether there is a valid pose that is young enough to drive by."""
@@ -98,6 +100,9 @@ class Driver:
         """An operator has checked that our pose is right, and that silent robots stand still."""
         self._localizer.resume()
         self._recovery.reset()
+        self._controller.resume()
+        if self.scanner:
+            self.scanner.resume()
         self.team.resume(now)
 
     def step(
@@ -127,6 +132,7 @@ class Driver:
 
         # Agree with the teammates.
         team = self.team.review(now, model.travelled)
+        self._known = self._known_world(own, team)
         around = Surroundings(self._walls, team.obstacles, scan)
 
         # Stop if it is unsafe to go on: at once, without the acceleration limits.
@@ -156,6 +162,14 @@ class Driver:
         is_parked = self._controller.goal_checker.parked and command == STILL
         lease = 0.0 if is_parked else self.team.full_lease
         return self._send(command, state, own, target, lease, plan.request)
+
+    def _known_world(self, own: PoseEstimate | None, team: Agreement) -> KnownWorld | None:
+        """What the next scans are compared with."""
+        localizer = self._localizer
+        if not (self.scanner and own and localizer.located) or localizer.fault:
+            return None
+        frame = own.predicted.compose(Pose(0j).seen_from(self._model.pose))
+        return KnownWorld(frame, self._walls, team.obstacles)
 
     def _reason_to_stop(
         self,

@@ -8,8 +8,10 @@ import math
 from dagt_ros.driving.control.avoidance import Rule, keep_right, nearest_allowed
 from dagt_ros.driving.control.goal_checker import GoalChecker
 from dagt_ros.driving.control.limits import Surroundings, gather_limits
+from dagt_ros.driving.control.looking import LookAround, sees_ahead
 from dagt_ros.driving.control.steering import head_for, to_command, turn_rate
 from dagt_ros.driving.localization.estimate import PoseEstimate
+from dagt_ros.driving.perception.scanner import ScanView
 from dagt_ros.driving.planning.navigator import Plan
 from dagt_ros.driving.planning.progress import ProgressChecker
 from dagt_ros.driving.planning.routes import length
@@ -30,6 +32,7 @@ class Controller:
     def __init__(self, drive: Drive, rule: Rule) -> None:
         self.goal_checker = GoalChecker(drive)
         self._drive, self._rule = drive, rule
+        self._look = LookAround(drive)
         self._progress = ProgressChecker(drive)
         # A slow base needs time to turn round and to leave its own footprint.
         self._stall_time = (
@@ -39,6 +42,10 @@ class Controller:
     def pause(self) -> None:
         """Note that the robot stands for some other reason, which is no lack of progress."""
         self._progress.reset()
+
+    def resume(self) -> None:
+        """An operator has resumed, so look round again if that had failed."""
+        self._look.reset()
 
     def follow(
         self,
@@ -54,10 +61,20 @@ class Controller:
         if state := self.goal_checker.check(own, target, plan, now):
             self.pause()
             return state, STILL
-        command = self._steer(plan, own, velocity, around)
+        command, scan = self._steer(plan, own, velocity, around), around.scan
+        if scan and self._must_look(scan, command):
+            self.pause()
+            command = self._look.command(scan, own.predicted)
+            return DriverState.NO_SCAN if self._look.has_failed else DriverState.DRIVING, command
+        self._look.reset()
         stalled = self._progress.stalled_for(own.predicted.position, now) > self._stall_time
         state = DriverState.BLOCKED if stalled else DriverState.DRIVING
         return state, command._replace(velocity=shorten(command.velocity, speed_limit))
+
+    def _must_look(self, scan: ScanView, command: Command) -> bool:
+        """A robot that cannot see ahead looks round, unless it is going where it can see."""
+        is_going = command.velocity and scan.covers(command.velocity) and not scan.needs_turn
+        return not (is_going or sees_ahead(scan))
 
     def _steer(
         self, plan: Plan, own: PoseEstimate, velocity: complex, around: Surroundings
@@ -77,6 +94,6 @@ class Controller:
         may_reverse = remaining < _REVERSING * drive.radius
         command = to_command(allowed, facing, limits.all, drive, may_reverse)
         if around.scan and command.velocity and not around.scan.covers(command.velocity):
-            # A robot never moves where its scanner cannot see. It turns to look first.
+            # The scanner cannot see that way, so the robot turns to face it.
             return Command(0j, turn_rate(cmath.phase(allowed / facing), drive))
         return command

@@ -9,12 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dagt_ros.driving.control.avoidance import Limit, surface_limit, surface_reach
-from dagt_ros.driving.perception.scan import sector_of
+from dagt_ros.driving.perception.bins import sector_of
+from dagt_ros.driving.perception.known import without_teammates
 from dagt_ros.driving.perception.scanner import WALKING_SPEED, ScanView
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.traffic.obstacles import Obstacle
-
-_TEAMMATE_ERROR = 0.1  # metres beyond a teammate's body, within which a return is taken to be it
 
 
 def scan_limits(view: ScanView, drive: Drive) -> list[Limit]:
@@ -33,12 +32,8 @@ def scan_limits(view: ScanView, drive: Drive) -> list[Limit]:
 
 def scan_speed_limit(view: ScanView, teammates: Sequence[Obstacle], drive: Drive) -> float:
     """The speed from which the robot is at rest before anything that moves can reach it."""
-    moving = view.moving
-    for other in teammates if len(moving) else ():  # one that is where it says keeps to its half
-        center, radius = other.disc
-        body = other.contact - drive.radius + _TEAMMATE_ERROR
-        body += radius + abs(other.velocity) * drive.lag
-        moving = moving[np.abs(moving + view.origin - center) > body]
+    # A teammate that is where it says keeps to its own half of the gap.
+    moving = without_teammates(view.origin + view.moving, teammates, drive) - view.origin
     delay = drive.lag + drive.period + view.age
     gap = max(np.abs(moving).min(initial=math.inf) - view.standoff - WALKING_SPEED * delay, 0.0)
     # Braking from v takes v / a, in which the gap closes by (walking speed + v / 2) · v / a.

@@ -1,4 +1,4 @@
-"""One laser scan, and the scanner's place on the robot."""
+"""One laser scan as a scanner sends it, and the scanner's place on the robot."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ import numpy as np
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.kinematics import Pose
 
-SECTORS = 24
-"""The number of equal sectors round a robot. The first is centred straight ahead."""
+_ERROR_CODE = 0.02  # metres; a shorter range is some scanner's way to say "no return"
+_USUAL_RANGE_MIN = 0.16  # metres; that of the LDS-02, which reports 0
+_LEAST_INCREMENT = 1e-6  # radians
 
 
 class Scan(NamedTuple):
@@ -23,22 +24,36 @@ class Scan(NamedTuple):
     range_max: float
     ranges: np.ndarray
 
-    def distances(self) -> np.ndarray:
-        """How far each beam went: infinite with no return, and NaN with no measurement.
+    @property
+    def least_range(self) -> float:
+        """The distance within which the scanner is blind. No scanner's is truly 0."""
+        return self.range_min or _USUAL_RANGE_MIN
 
-        Ranges follow REP 117, in which −inf is too near to measure. Many scanners give 0, or more
-        than `range_max`, for no return.
+    def distances(self) -> np.ndarray:
+        """How far each beam went, or +inf if it had no return.
+
+        Scanners report that as 0, NaN, +inf or more than `range_max`. −inf is too near to measure.
         """
-        ranges = np.where(self.ranges == -np.inf, max(self.range_min, 1e-3), self.ranges)
-        return np.where((ranges <= 0) | (ranges > self.range_max), np.inf, ranges)
+        ranges = self.ranges
+        has_return = (ranges >= _ERROR_CODE) & (ranges <= self.range_max)
+        return np.where(ranges == -np.inf, self.least_range, np.where(has_return, ranges, np.inf))
+
+    def fault(self) -> str:
+        """What makes the scan unusable, or an empty text.
+
+        Only +inf, or more than `range_max`, says that a beam found nothing. A scan of nothing but
+        zeros and NaN may as well come from a scanner that is covered.
+        """
+        step = abs(self.angle_increment)
+        has_angles = math.isfinite(self.angle_min) and _LEAST_INCREMENT < step < math.tau
+        if not (has_angles and 0 <= self.range_min < self.range_max):
+            return "its angles or its range limits make no sense."
+        if not (np.abs(self.ranges) >= _ERROR_CODE).any():
+            return "it has no measurement in it. Is the scanner covered, or its motor off?"
+        return ""
 
 
 def mounting(drive: Drive) -> tuple[Pose, int]:
     """The scanner's pose on the robot, and 1 if its angles run anticlockwise or else −1."""
     sensor = Pose(complex(drive.scan_x, drive.scan_y), drive.scan_yaw)
     return sensor, -1 if drive.scan_inverted else 1
-
-
-def sector_of(directions: np.ndarray) -> np.ndarray:
-    """The sector that holds each direction."""
-    return np.round(np.angle(directions) / math.tau * SECTORS).astype(int) % SECTORS

@@ -13,6 +13,9 @@ from dagt_ros.driving.robot.response import Response
 DELAYS = (1.0, 0.5, 0.0)
 """The shares of `lag` that are tried as the delay from a command to the reading that shows it."""
 
+MIDDLE_DELAY = 1
+"""The index of the one that is never far off."""
+
 DELAY_ERROR = 0.25
 """The share of `lag` by which the true delay can differ from the nearest of those."""
 
