@@ -15,6 +15,7 @@ from dagt_ros.driving.perception.known import KnownWorld
 from dagt_ros.driving.perception.scan import Scan
 from dagt_ros.driving.perception.scanner import Scanner
 from dagt_ros.driving.planning.navigator import Navigator
+from dagt_ros.driving.planning.static_obstacles import NOTHING_SCANNED
 from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.driving.robot.kinematics import STILL, Command, Pose
 from dagt_ros.driving.robot.motion_model import MotionModel
@@ -151,7 +152,10 @@ class Driver:
 
         # Plan.
         destination = self._controller.goal_checker.destination(own, target)
-        plan = self._navigator.plan(own.predicted.position, destination, team.obstacles, now)
+        scanned = scan.obstacles if scan else NOTHING_SCANNED
+        plan = self._navigator.plan(
+            own.predicted.position, destination, team.obstacles, now, scanned
+        )
 
         # Control.
         state, wanted = self._controller.follow(

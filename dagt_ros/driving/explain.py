@@ -30,11 +30,11 @@ _FAULTS = {
     "occluded, are the wheels held, or does the base ignore cmd_vel?",
     PoseFault.OFF_COURSE: "its pose does not follow its commands. Is the body's x axis not "
     "forward, is the frame mirrored or Y-up, is this another robot's topic, or does the base "
-    "move at another speed than it is told?",
+    "move at under 0.6 or over 1.3 times the speed that it is told?",
     PoseFault.JUMPED: "its pose has jumped. Has the base restarted and reset its odometry, or has "
     "the tracker swapped bodies?",
     PoseFault.TILTED: "its pose is tilted. Has it been lifted, or are the poses Y-up, not Z-up?",
-    PoseFault.CARRIED: "its pose moves with no command. Is it being carried?",
+    PoseFault.CARRIED: "its pose moves with no command. Is it being carried or teleoperated?",
     PoseFault.FAR_OUT: "its pose begins far outside the scene. Does the odometry begin at a huge "
     "value (set drive.odom_origin: first), or is the unit not metres?",
     PoseFault.OFF_START: "its odometry does not begin at zero, in position or in yaw. Put it "

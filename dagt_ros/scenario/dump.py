@@ -64,6 +64,7 @@ def _robot(robot: Robot) -> dict[str, Any]:
             entry[f"{key}_path"] = [{unit: mark, key: point} for mark, point in path.stops]
     entry["topics"] = None if robot.topics == Robot.topics else asdict(robot.topics)
     entry["drive"] = robot.drive and asdict(robot.drive)
+    entry["simulation"] = robot.simulation and asdict(robot.simulation)
     if cost := robot.cost:
         entry["cost"] = {"class": cost.name, "params": dict(cost.params), "path": cost.path}
     return {key: value for key, value in entry.items() if value is not None}

@@ -12,6 +12,7 @@ from dagt_ros.core.problem import Problem, Stop
 from dagt_ros.core.settings import Algorithm
 from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.protocol.timing import Timing
+from dagt_ros.simulation.imperfections import Imperfections
 from dagt_ros.world.room import Room
 
 VERSION = 1
@@ -72,6 +73,7 @@ class Robot:
     topics: Topics = Topics()
     namespace: str | None = None  # None: its name
     drive: Drive | None = None  # None: the team's
+    simulation: Imperfections | None = None  # None: the built-in simulator makes it perfect
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from dagt_ros.scenario.names import TEAM, TOKEN, check_namespace, resolve
 from dagt_ros.scenario.room import MAX_CORNERS
 from dagt_ros.scenario.tree import MAX_VALUES, Node
 from dagt_ros.scenario.values import Value
+from dagt_ros.simulation.imperfections import Imperfections
 
 MAX_ROBOTS = 100_000
 
@@ -32,6 +33,7 @@ _CLEARABLE = (
     "center_path",
     "cost",
     "namespace",
+    "simulation",
 )
 
 
@@ -138,6 +140,7 @@ def _readers(dimension: int) -> dict[str, Callable[[Value], Any]]:
         "center_path": lambda value: _path(value, "center", ("time",), dimension),
         "cost": _cost,
         "topics": _topics,
+        "simulation": lambda value: value.block(Imperfections),
         "namespace": _namespace,
     }
 

@@ -24,6 +24,8 @@ FOLDER = ROOT.parent / "shared" / "cases" / "recorded"
 NAMES = ("mines1", "mines2")
 DRIVE = Drive(scan_x=0.145)
 TRACK, BEAMS, FIELD, UNUSED = 0.33, 682, math.radians(240), 70
+WHEEL_SCALE = 2
+"""Successive scans line up best if the wheels went twice as far as the files say."""
 
 
 class Verdict(NamedTuple):
@@ -35,11 +37,11 @@ class Verdict(NamedTuple):
     speed_limit: float = math.inf
 
 
-def replay(name, no_return=None):
+def replay(name, no_return=None, scale=WHEEL_SCALE):
     """A verdict for each scan. `no_return` replaces the scanner's error codes, if it is given."""
     data = np.load(FOLDER / f"{name}.npz")
     times, step = data["time"], FIELD / (BEAMS - 1)
-    left, right = (np.diff(data[wheel]) / np.diff(times) for wheel in ("left", "right"))
+    left, right = (scale * np.diff(data[wheel]) / np.diff(times) for wheel in ("left", "right"))
     model = MotionModel(Drive(max_acceleration=100, max_turn_acceleration=100))
     scanner, verdicts = Scanner(DRIVE, model), []
     for time, millimetres, v_left, v_right in zip(

@@ -17,6 +17,7 @@ from dagt_ros.scenario.bases import base_topic
 from dagt_ros.scenario.model import Robot, Scenario
 
 _LAST_SECOND = 2**31 - 1  # that a stamp can hold
+_PARKED_TIME = 1.0  # seconds for which a parked robot's zero is repeated
 _MATCH_TIME = 0.5  # seconds that a subscriber is given to discover us in turn
 
 
@@ -41,6 +42,7 @@ class CommandOutput(Output):
         self.topic: str = self._publisher.topic_name
         self._base_clock: tuple[float, float] | None = None  # a stamp, and when it came
         self._matched_at = math.inf
+        self._zeros = 0  # that were due since the robot parked
 
     def has_base(self) -> bool:
         """Whether something has subscribed for long enough to be getting the commands."""
@@ -58,8 +60,14 @@ class CommandOutput(Output):
         if stamp > 0:
             self._base_clock = stamp, self._now()
 
-    def send(self, command: Command) -> None:
-        """Publish a command."""
+    def send(self, command: Command, is_parked: bool = False) -> None:
+        """Publish a command, unless the robot has been parked for a while.
+
+        A multiplexer then lets a source of lower priority, such as a joystick, command the base.
+        """
+        self._zeros = self._zeros + 1 if is_parked else 0
+        if self._zeros > _PARKED_TIME * self._drive.rate:
+            return
         message: Any = self._kind()
         if self._drive.stamped:
             message.header.stamp, message.header.frame_id = self._stamp(), "base_link"

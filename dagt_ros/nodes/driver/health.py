@@ -28,6 +28,11 @@ _DISCOVERY = 6.0  # seconds from the start before anything is called missing, ev
 _BRIEF_CUT_OFF = 0.9  # seconds for which `cut_off` is not warned of
 _LOST_FOR = 2 * LEASE_TIME  # seconds with no acknowledgement; loss alone never lasts so long
 
+_BLIND_AHEAD = (
+    "has shown nothing ahead of the robot during a whole turn. Is that part of the scanner covered "
+    "or filtered out, or is drive.scan_yaw wrong?"
+)
+
 _WELL = (DriverState.STARTING, DriverState.DRIVING, DriverState.ARRIVED)
 _WAITING = (*_WELL, DriverState.BLOCKED, DriverState.STOPPED, DriverState.OFF)
 _EXPLAINED_BY_TOPIC = (
@@ -114,6 +119,8 @@ class DriverHealth:
             if self._scans and scanner and not scanner.is_fresh(now):
                 cause = scanner.fault or self._scans.why_no_scan()
                 found["scan"] = f"standing still: no usable scan on {self._scans.topic}: {cause}"
+            elif self._scans and driver.report.state is DriverState.NO_SCAN:
+                found["scan"] = f"standing still: {self._scans.topic} {_BLIND_AHEAD}"
         for feed in sparse:
             if cause := feed.why_unconnected():
                 found[feed.topic] = f"no fixes on {feed.topic}, so odometry alone counts: {cause}"
@@ -172,5 +179,14 @@ class DriverHealth:
                 speed=f"{abs(report.velocity):.3f}",
                 fault=report.fault.name.lower() if report.fault else "",
                 silent=", ".join(driver.team.silent()),
+                **_learnt_response(driver),
             )
         )
+
+
+def _learnt_response(driver: Driver | Nav2Driver) -> dict[str, str]:
+    """The diagnostic values that show what the driver has learnt of its base."""
+    if not isinstance(driver, Driver):
+        return {}
+    keys = ("speed_gain", "turn_gain", "veer")
+    return {key: f"{getattr(driver.response, key):.2f}" for key in keys}

@@ -196,7 +196,7 @@ class DriverNode(Node):
         now = self._now()
         if self._stop.is_resumed(self._driver.team.token):
             self._driver.resume(now)
-        if self._stop.stopped and self._driver.report.lease:
+        if self._stop.stopped and self._driver.report.state is not DriverState.STOPPED:
             self._safely(self._control)
 
     # Outputs
@@ -214,7 +214,8 @@ class DriverNode(Node):
         has_base = output.has_base()
         if isinstance(driver, Driver):
             assert isinstance(output, CommandOutput)
-            output.send(driver.step(target, now, hold, has_base))
+            command = driver.step(target, now, hold, has_base)
+            output.send(command, driver.is_parked)
         else:
             assert isinstance(output, Nav2Output)
             driver.note_statuses(output.statuses)

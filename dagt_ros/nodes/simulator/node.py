@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from time import monotonic
 from typing import Any
 
+import numpy as np
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
@@ -19,7 +20,8 @@ from dagt_ros.scenario.bases import base_topic, has_scanner, start_pose
 from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.names import team_namespace
 from dagt_ros.simulation.base import Base
-from dagt_ros.simulation.scanner import simulated_scan
+from dagt_ros.simulation.imperfections import PERFECT
+from dagt_ros.simulation.scanner import degrade, simulated_scan
 from dagt_ros.world.room import Room, Solid
 
 _SUBSTEP = 0.02
@@ -33,7 +35,9 @@ class SimulatedRobot:
     def __init__(self, node: Node, scenario: Scenario, robot: Robot) -> None:
         drive = self._drive = scenario.drive_of(robot)
         self._start = start_pose(robot)
-        self.base = Base(drive, self._start)
+        self._imperfections = robot.simulation or PERFECT
+        self._random = np.random.default_rng(list(robot.name.encode()))
+        self.base = Base(drive, self._start, self._imperfections)
         self._time = monotonic()
         self._outputs = []
         for source in pose_inputs(drive):
@@ -77,6 +81,7 @@ class SimulatedRobot:
         if self._scans is None:
             return
         scan, message = simulated_scan(self._drive, self.base.pose, room, others), self._scan
+        scan = degrade(scan, self._imperfections, self.base.running_time, self._random)
         message.header.stamp, message.ranges = stamp, array("f", scan.ranges)
         message.angle_min, message.angle_increment = scan.angle_min, scan.angle_increment
         message.angle_max = scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1)
@@ -97,7 +102,7 @@ class SimulatedRobot:
 
 
 class SimulatorNode(Node):
-    """Moves every robot in real time. Bodies have no contact, and poses and scans no noise.
+    """Moves every robot in real time. Bodies have no contact, and poses no noise.
 
     Obstacles with a velocity set off when the first robot does.
     """
