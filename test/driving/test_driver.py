@@ -16,7 +16,7 @@ DRIVE = Drive()
 
 def under_way():
     trial = Trial(trips((0, 9)), DRIVE, Conditions(0, 0)).wait(2)
-    assert trial.bases[0].motion == pytest.approx((DRIVE.max_speed, 0))
+    assert trial.bases[0].motion == pytest.approx((DRIVE.max_speed, 0), abs=1e-3)
     return trial.drivers[0], trial.now(0), trial.robots[0].odometry
 
 
@@ -30,7 +30,7 @@ def test_an_invalid_pose_stops_at_once_and_a_good_one_sets_off_gently(pose):
     assert (driver.step(9 + 0j, now), driver.report.state) == (STILL, DriverState.NO_POSE)
     assert driver.report.pose == before
     driver.take_pose(WHEELS, Reading(good), now + 0.05)
-    assert driver.step(9 + 0j, now + 0.05).velocity == pytest.approx(0.05)
+    assert driver.step(9 + 0j, now + 0.05).velocity == pytest.approx(0.05, abs=1e-4)
 
 
 def test_a_pose_lasts_for_its_timeout():

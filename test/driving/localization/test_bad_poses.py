@@ -44,7 +44,7 @@ def fault_of(trial, index=0):
     ],
     ids=["frozen", "turned", "shifted"],
 )
-def test_a_pose_that_goes_wrong_at_full_speed_stops_the_robot_within_60_cm(
+def test_a_pose_that_goes_wrong_at_full_speed_stops_the_robot_within_60_cm_and_80_with_its_tries(
     model, conditions, sensor, causes
 ):
     for phase in range(4):
@@ -55,8 +55,11 @@ def test_a_pose_that_goes_wrong_at_full_speed_stops_the_robot_within_60_cm(
         place = robot.base.pose.position
         assert abs(robot.base.motion.velocity) > 0.4
         freeze(robot) if sensor is None else setattr(robot, "sensor", sensor)
-        assert fault_of(trial.wait(12)) in causes
+        trial.run(5, lambda t=trial: fault_of(t) and t.bases[0].motion == STILL)
+        assert fault_of(trial) in causes
         assert abs(robot.base.pose.position - place) < 0.6
+        assert fault_of(trial.wait(20)) in causes
+        assert abs(robot.base.pose.position - place) < 0.8
 
 
 @MODELS

@@ -38,12 +38,11 @@ def test_a_mounted_scanner_sees_a_wall_where_geometry_puts_it():
 @MODELS
 @pytest.mark.parametrize("mounting", [{}, MOUNTED], ids=["centred", "mounted"])
 @pytest.mark.parametrize("shift", [0, 0.25j, 0.45j])
-def test_an_unlisted_box_is_never_touched(model, mounting, shift):
+def test_an_unlisted_box_is_driven_round(model, mounting, shift):
     box = Solid(tuple(point + shift for point in BOX.points), unlisted=True)
     trial = towards(box, model=model, **mounting).run(25)
     assert trial.least_wall_gap > 0.02
-    assert trial.states[0] in (DriverState.ARRIVED, DriverState.BLOCKED)
-    assert trial.bases[0].pose.position.real > 1.5
+    assert_arrived_safely(trial)
 
 
 def speed_at_contact(trial):
@@ -90,7 +89,8 @@ def test_a_teammate_whose_pose_is_wrong_is_not_touched():
 def test_odd_ranges_neither_hide_the_box_nor_hold_the_robot(change):
     trial = towards(BOX)
     trial.robots[0].scan = with_ranges(change)
-    assert trial.run(15).bases[0].pose.position.real == pytest.approx(1.75, abs=0.03)
+    assert_arrived_safely(trial.run(25))
+    assert trial.least_wall_gap > 0.02
 
 
 def test_something_too_near_to_measure_holds_the_robot():

@@ -9,6 +9,7 @@ from dagt_ros.driving.robot.drive import Drive
 from dagt_ros.driving.robot.fleet import Fleet, Member, require_drivable
 from dagt_ros.driving.robot.kinematics import Command, Pose
 from dagt_ros.driving.robot.motion_model import MotionModel
+from dagt_ros.driving.robot.response import Response
 
 DRIVE = Drive()
 APART = {"a": (0, 0), "b": (1, 0)}
@@ -44,8 +45,8 @@ def test_odometry_is_measured_from_the_start_pose():
 def test_the_motion_model_ramps_brakes_and_times_out_as_a_base_does():
     model = MotionModel(DRIVE)
     model.advance(0.0)
-    model.command(Command(0.5))
+    model.command(Command(0.5), Response(safe_gain=1))
     model.advance(0.5)
-    assert model.earlier(0.3).position == pytest.approx(0.2**2 / 2, abs=0.01)
+    assert model.delayed_poses()[0].position == pytest.approx(0.2**2 / 2, abs=0.01)
     model.advance(1e6)  # Half a second up to speed, and then half a second down.
     assert model.travelled == pytest.approx(0.25, abs=0.03)
