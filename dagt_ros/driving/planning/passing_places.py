@@ -27,7 +27,7 @@ _STRIDE = 3.0  # radii between the points of a lane that are searched around
 _WALL_CHECKS = 48  # the nearest candidates round each point, which are tested against the walls
 
 # Metres of driving that each drawback is worth.
-_ROBOT_IN_THE_WAY, _OUT_OF_BOUNDS = 1.5, 3.0
+_ROBOT_IN_THE_WAY, _OUT_OF_BOUNDS, _PAST_A_TARGET = 1.5, 3.0, 4.0
 
 
 class Lane(NamedTuple):
@@ -91,6 +91,10 @@ def _nearest_place(
     centers = np.array([other.position + other.path for other in others])
     spacings = np.array([other.spacing + other.uncertainty for other in others])
     bodies = [Circle(other.position, other.contact) for other in others]
+    # From beyond the target of a robot that asks, this one would have to ask its way back.
+    destinations = [
+        Circle(o.target, o.spacing) for o in others if o.request and o.target is not None
+    ]
     best, least = None, np.inf
     previous = here = static.pushed_clear(here)
     for origin, driven in _search_origins(here, lanes, _STRIDE * radius):
@@ -111,6 +115,7 @@ def _nearest_place(
                 break
             point = complex(points[row])
             cost = costs[row] + _ROBOT_IN_THE_WAY * len(circles_entered(origin, point, bodies))
+            cost += _PAST_A_TARGET * len(circles_entered(here, point, destinations))
             if cost < least:
                 best, least = point, cost
     return best

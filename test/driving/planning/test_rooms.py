@@ -129,8 +129,9 @@ def test_a_path_leaves_its_bounds_if_there_is_no_other_way():
     assert_arrived_safely(trial.run(60))
 
 
-def test_a_robot_asks_a_parked_one_to_move_before_it_leaves_its_bounds():
-    trial = in_room(Room(), (-2, 2), (0, 0), keep_in=KeepIn.of(Box((-3, -0.3), (3, 0.3))))
+@pytest.mark.parametrize("parked", [0, -1e-9j, -0.01j, 0.1])
+def test_a_robot_asks_a_parked_one_to_move_before_it_leaves_its_bounds(parked):
+    trial = in_room(Room(), (-2, 2), (parked, parked), keep_in=KeepIn.of(Box((-3, -0.3), (3, 0.3))))
     assert abs(path_of(trial, 60).imag).max() < 0.32
     assert_arrived_safely(trial)
 
