@@ -50,6 +50,7 @@ class Planner(NamedTuple):
         what a trial route meets enters the search, so its cost does not grow with the team.
         """
         static = self.static
+        yield _CHECK_COST
         clear_start = static.pushed_clear(start)
         search = Search(static.roadmap, self.keep_in, clear_start, goal)
         met: list[Circle] = []
@@ -59,13 +60,13 @@ class Planner(NamedTuple):
         if not static.roadmap.space.in_sight(clear_start, goal):
             route = yield from search.route(_discs([]), _PAST_OBSTACLES)
         while True:
+            yield _CHECK_COST
             hits = [
                 hit for leg in pairwise([start, *route]) for hit in circles_entered(*leg, circles)
             ]
             hits = [circle for circle in dict.fromkeys(hits) if circle not in met]
             end, path = route[-1], np.array([clear_start, *route])
             taken = [c for c in no_stopping if end != goal and c.holds(end) and c not in stopped_in]
-            yield _CHECK_COST
             if stops is None and static.discs.are_hit(path[:-1], path[1:], True).any():
                 corners, stops = yield from static.nodes(self.margin, goal)
                 search.add(corners, static.discs)

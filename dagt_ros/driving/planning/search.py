@@ -17,9 +17,10 @@ from dagt_ros.world.keep_in import KeepIn
 from dagt_ros.world.point_arrays import batches, bounding_boxes, overlapping
 
 _PAIRS_AT_ONCE = 100_000  # of a leg and a disc
+_LEAST_PAIRS_A_LEG = 20  # a leg takes as long as that, however few the discs are
 # See `work`.
 _BATCH_COST, _PAIR_COST, _FILTER_COST = 80, 0.01, 0.02
-_SEARCH_COST, _SEARCH_LEG_COST, _SHORTCUT_COST = 300, 0.08, 30
+_MATRIX_COST, _DIJKSTRA_COST, _SHORTCUT_COST = 0.025, 0.06, 30
 
 
 class Search:
@@ -49,10 +50,11 @@ class Search:
         """
         yield from self._update()
         points, start, (one, other) = self._nodes.points, self._start_row, self._legs
+        yield _BATCH_COST + _MATRIX_COST * len(one)
         lengths = np.abs(points[other] - points[one]) + GRAZE  # a length of 0 would be no leg
         graph = sparse.csr_matrix((lengths, (one, other)), shape=(len(points), len(points)))
+        yield _BATCH_COST + _DIJKSTRA_COST * len(one)
         costs, before = dijkstra(graph, directed=False, indices=start, return_predecessors=True)
-        yield _SEARCH_COST + _SEARCH_LEG_COST * len(lengths)
 
         end = self._goal_row
         if np.isinf(costs[end]):
@@ -78,6 +80,7 @@ class Search:
             space, ends = self._roadmap.space, (self._start_row, self._goal_row)
             found = yield from find_legs(space, self._nodes, first, self._roadmap.reach, ends)
             legs.append((yield from self._missing(self._discs, found)))
+        yield _BATCH_COST + _FILTER_COST * self._legs.shape[1]
         self._legs, self._new_nodes, self._new_discs = np.hstack(legs), [], []
         if self._keep_in.sides:
             inside = self._keep_in.holds(self._nodes.points)
@@ -88,26 +91,27 @@ class Search:
         """The legs that keep out of the discs. One from the start need only go no deeper."""
         if not len(discs.centers):
             return legs
+        yield _BATCH_COST + _FILTER_COST * legs.shape[1]
         starts, ends = self._nodes.points[legs]
         near = overlapping(bounding_boxes(starts, ends), discs.centers, discs.radii.max())
         rows, hit = np.flatnonzero(near), np.zeros(len(near), dtype=bool)
-        yield _BATCH_COST + _FILTER_COST * len(near)
-        for batch in batches(len(rows), _PAIRS_AT_ONCE // max(len(discs.centers), 20)):
+        pairs_a_leg = max(len(discs.centers), _LEAST_PAIRS_A_LEG)
+        for batch in batches(len(rows), _PAIRS_AT_ONCE // pairs_a_leg):
+            yield _BATCH_COST + _PAIR_COST * pairs_a_leg * len(rows[batch])
             tried = legs[:, rows[batch]]
             tried = np.where(tried[1] == self._start_row, tried[::-1], tried)
             leaving = tried[0] == self._start_row
             starts, ends = self._nodes.points[tried]
             hit[rows[batch]] = discs.are_hit(starts, ends, leaving)
-            yield _BATCH_COST + _PAIR_COST * len(leaving) * max(len(discs.centers), 20)
         return legs[:, ~hit]
 
     def _straightened(self, path: list[complex]) -> Work[list[complex]]:
         """The path without the turns that only the greatest length of a leg called for."""
         kept = path[:1]
         for turn, after in pairwise(path[1:]):
+            yield _SHORTCUT_COST
             leg = np.array([[kept[-1]], [after]])
             blocked = self._roadmap.space.crosses_outline(kept[-1], after)
             if blocked or self._discs.are_hit(leg[0], leg[1], leaving=len(kept) == 1)[0]:
                 kept.append(turn)
-            yield _SHORTCUT_COST
         return kept + path[1:][-1:]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,7 +20,7 @@ _PAST_THE_EDGE = 0.002  # metres; a row of discs has a bumpy edge, and a start m
 _PUSHES = 6  # between two points, leaving one may approach the other
 _SAME_PLACE = 0.1  # metres within which a point of a later scan counts as the same
 _CELL = 4  # wall distances: the side of the squares in each of which a few nodes are kept
-_NODES_AT_ONCE, _NODE_COST = 1000, 0.8  # see `work`
+_NODES_AT_ONCE, _NODE_COST, _SORTING_COST = 1000, 0.8, 2.0  # see `work`
 
 
 class StaticObstacles:
@@ -99,9 +98,10 @@ class StaticObstacles:
         radius = self._space.wall_distance + _NOISE + _PAST_THE_EDGE
         free = np.zeros(len(nodes.points), dtype=bool)
         for rows in batches(len(free), _NODES_AT_ONCE):
+            yield _NODE_COST * len(free[rows])
             gaps, _ = tree.query(columns(nodes.points[rows]), distance_upper_bound=radius)
             free[rows] = np.isinf(gaps)
-            yield _NODE_COST * len(gaps)
+        yield _SORTING_COST * int(free.sum())
         nodes, facings = nodes.select(free), np.flatnonzero(free) % SIDES
         cells = np.floor(columns(nodes.points) / (_CELL * self._space.wall_distance))
         groups = np.column_stack([facings, cells])
@@ -109,7 +109,6 @@ class StaticObstacles:
         measures = (along_and_in.imag, along_and_in.real, -along_and_in.real)
         kept = np.unique(np.concatenate([_least_of_each(groups, by) for by in measures]))
         stops = nodes.points[_least_of_each(groups, np.abs(nodes.points - goal))]
-        yield _NODE_COST * math.prod(groups.shape)
         return nodes.select(kept), Nodes.in_the_open(stops)
 
 

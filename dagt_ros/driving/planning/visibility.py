@@ -78,14 +78,14 @@ def find_legs(
         new = rows[batch]
         around = index.around(points[new], reach)
         around = around[around < new[-1]]
+        yield _BATCH_COST + _PAIR_COST * len(new) * len(around)
         spans = nodes.corners[around] - nodes.corners[new, None]
         useful = nodes.are_tangent(new[:, None], spans) | np.isin(around, ends)
         row, column = np.nonzero(useful & (around < new[:, None]))
         legs, spans = np.stack([around[column], new[row]]), spans[row, column]
         legs = legs[:, nodes.are_tangent(legs[0], spans) & (np.abs(spans) <= reach)]
-        yield _BATCH_COST + _PAIR_COST * useful.size
         for part in batches(legs.shape[1], _LEGS_AT_ONCE):
             tried = legs[:, part]
-            found.append(tried[:, space.are_clear(*points[tried])])
             yield _BATCH_COST + _LEG_COST * tried.shape[1]
+            found.append(tried[:, space.are_clear(*points[tried])])
     return np.hstack(found)

@@ -1,8 +1,8 @@
 """Long computations, done a little at a time so that they never hold up a command.
 
-Such a computation is a generator. After each small part it yields what that part cost, and at the
-end it returns its result. Costs are estimated from the sizes of arrays and never read from a clock,
-so a run in simulated time is the same on every computer.
+Such a computation is a generator. Before each small part it yields what that part will cost, and
+at the end it returns its result. Costs are estimated from the sizes of arrays and never read from
+a clock, so a run in simulated time is the same on every computer.
 """
 
 from __future__ import annotations
@@ -23,13 +23,15 @@ class Job(Generic[Result]):
     """Work in progress."""
 
     def __init__(self, work: Work[Result]) -> None:
-        self._work = work
+        self._work, self._next_cost = work, 0.0
 
     def advance(self, budget: float) -> Result | None:
-        """Go on until the work has cost `budget` more. If it ends first, give its result."""
+        """Do the parts that fit in `budget`, and at least one. Give the result if that is all."""
         try:
-            while budget > 0:
-                budget -= next(self._work)
+            spent = 0.0
+            while not spent or spent + self._next_cost <= budget:
+                spent += self._next_cost
+                self._next_cost = next(self._work)
         except StopIteration as end:
             result: Result = end.value
             return result

@@ -116,7 +116,7 @@ def test_a_small_budget_gives_the_same_route_later():
     obstacles = static(row(3 - 1j, 3 + 2j))
     at_once = Replanner(MEMBER, math.inf).route(0j, 6 + 0j, [], obstacles, 0)
     slow = Replanner(MEMBER, 300)
-    routes = [slow.route(0j, 6 + 0j, [], obstacles, 0.05 * step) for step in range(40)]
+    routes = [slow.route(0j, 6 + 0j, [], obstacles, 0.05 * step) for step in range(60)]
     assert not at_once.provisional
     assert [(route.provisional, route.waypoints) for route in routes[:3]] == [(True, [6])] * 3
     assert routes[-1] == at_once
