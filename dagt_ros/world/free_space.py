@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
+from shapely.geometry import LineString, MultiLineString, Point
 from shapely.geometry.polygon import orient
-from shapely.ops import linemerge, unary_union
 from shapely.prepared import prep
 
 from dagt_ros.world.geometry import shorten
-from dagt_ros.world.occupancy_map import OccupancyMap
+from dagt_ros.world.inflation import STRETCH, corners_of, free_polygons
 from dagt_ros.world.point_arrays import (
     BoxIndex,
     batches,
@@ -23,18 +21,14 @@ from dagt_ros.world.point_arrays import (
     overlapping,
     to_the_left,
 )
-from dagt_ros.world.room import Room, Solid, walls_of
+from dagt_ros.world.room import Room, walls_of
 from dagt_ros.world.segments import Segments
 
-_ARC_STEPS, _MOST_ARC_STEPS = 4, 32  # chords in a quarter circle: round a corner, and a large disc
-_STRETCH = 1 / math.cos(math.pi / 4 / _ARC_STEPS)  # of an arc's radius, so that its chords clear it
 _INSIDE = 1e-3  # metres by which a point that is moved into the free space is inside it
 _ROUNDING = 1e-8  # metres
 _JUST_INSIDE = 1e-6  # metres, where there is no room for more
 _EDGE_END = 0.05  # the share of an edge that counts as its end
 _PUSHES = 5  # in a corner, leaving one wall may approach the other
-_HORIZON = 1e4  # metres around the obstacles, when there is no arena and no map
-_EDGES_A_BUFFER = 32  # Shapely grows many short lines far more quickly than one long one
 _LEGS_AT_ONCE = 200  # so that the products stay in the processor's cache
 _REMEMBERED_POINTS = 256
 
@@ -48,7 +42,7 @@ class Piece:
 
     def __init__(self, polygon: Any) -> None:
         polygon = orient(polygon, -1)
-        self.outlines = [_corners(ring)[:-1] for ring in (polygon.exterior, *polygon.interiors)]
+        self.outlines = [corners_of(ring)[:-1] for ring in (polygon.exterior, *polygon.interiors)]
         self._polygon, self._edges = prep(polygon), Segments(*_edges_of(self.outlines))
 
     def contains(self, point: complex) -> bool:
@@ -77,10 +71,10 @@ class FreeSpace:
 
     def __init__(self, room: Room, wall_distance: float) -> None:
         self.walls, self.wall_distance = walls_of(room), wall_distance
-        self.outline_distance, self._has_walls = wall_distance * _STRETCH, bool(room)
+        self.outline_distance, self._has_walls = wall_distance * STRETCH, bool(room)
         # How far outside the polygons a free point can be. It is farthest in a corner.
         self._rim = 2 * (self.outline_distance - wall_distance + _INSIDE)
-        polygons = _free_polygons(room, self.outline_distance) if room else []
+        polygons = free_polygons(room, self.outline_distance) if room else []
         self.pieces = [Piece(polygon) for polygon in polygons]
         self._piece_boxes = np.reshape([polygon.bounds for polygon in polygons], (-1, 4)).T
         outlines = [ring for piece in self.pieces for ring in piece.outlines]
@@ -199,52 +193,6 @@ class FreeSpace:
 def free_space_of(room: Room, wall_distance: float) -> FreeSpace:
     """The free space of robots of one size, shared within a process."""
     return FreeSpace(room, wall_distance)
-
-
-def _free_polygons(room: Room, distance: float) -> list[Any]:
-    """The pieces of floor that are left when every wall has grown by `distance`."""
-    shapes = [_grown_solid(solid, distance) for solid in room.solids]
-    grown = unary_union(shapes + (_grown_walls(room.map, distance) if room.map else []))
-    if room.arena:
-        floor = Polygon(columns(np.array(room.arena))).buffer(-distance, _ARC_STEPS)
-    elif room.map:
-        floor = Polygon(columns(room.map.corners))
-    else:
-        floor = box(*grown.envelope.buffer(_HORIZON).bounds)
-    polygons = [part for part in _parts(floor.difference(grown)) if part.area > 0]
-    # Only the outlines of a map's walls have grown, so the insides of thick ones are left too.
-    samples = np.array([_corners(part.representative_point())[0] for part in polygons], complex)
-    on_floor = walls_of(room).clearances(samples) > distance / 2
-    kept = [part for part, is_floor in zip(polygons, on_floor, strict=True) if is_floor]
-    return sorted(kept, key=lambda part: -part.area)
-
-
-def _grown_solid(solid: Solid, distance: float) -> Any:
-    points = columns(np.array(solid.points, dtype=complex))
-    if not solid.radius:
-        return Polygon(points).buffer(distance, _ARC_STEPS)
-    # A larger circle needs more chords, if they are to lie no deeper inside it than a corner's.
-    radius = solid.radius + distance
-    steps = math.ceil(_ARC_STEPS * math.sqrt(radius / distance))
-    return Point(points[0]).buffer(radius, min(steps, _MOST_ARC_STEPS))
-
-
-def _grown_walls(occupancy: OccupancyMap, distance: float) -> list[Any]:
-    shapes = []
-    for line in _parts(linemerge(columns(occupancy.wall_edges()).tolist())):
-        points = np.array(line.coords)
-        for first in range(0, len(points) - 1, _EDGES_A_BUFFER):
-            part = LineString(points[first : first + _EDGES_A_BUFFER + 1])
-            shapes.append(part.buffer(distance, _ARC_STEPS))
-    return shapes
-
-
-def _parts(shape: Any) -> list[Any]:
-    return list(getattr(shape, "geoms", [shape]))
-
-
-def _corners(shape: Any) -> np.ndarray:
-    return np.array(shape.coords) @ np.array([1, 1j])
 
 
 def _edges_of(rings: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

@@ -56,7 +56,7 @@ def _read_pgm(file: IO[bytes], header: re.Match[bytes]) -> Pixels:
         text = re.sub(_COMMENT, b" ", file.read(count * _LONGEST_TEXT_CELL + _LONGEST_HEADER))
         if re.search(rb"[^\d\s]", text):
             raise ValueError("a pixel is not a whole number")
-        values = np.fromstring(text.strip(), dtype=np.int32, sep=" ")[:count]
+        values = np.fromstring(text.strip(), dtype=np.int64, sep=" ")[:count]
     else:
         cell = np.dtype(">u2" if white > WHITE else "u1")
         data = file.read(count * cell.itemsize)

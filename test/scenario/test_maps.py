@@ -88,6 +88,11 @@ def test_every_kind_of_pgm_gives_the_same_map(read, data):
     assert cells_of(read(data)) == CELLS
 
 
+def test_a_jpeg_is_read(read):
+    blocks = np.kron([[0, 255]], np.ones((8, 8))).astype(np.uint8)
+    assert cells_of(read(blocks, image="lab.jpg")) == [[100] * 8 + [0] * 8] * 8
+
+
 def test_a_png_of_16_bits_is_scaled(read):
     image = Image.frombytes("I;16", (4, 2), (GREYS.astype("<u2") * 257).tobytes())
     assert cells_of(read(image, image="lab.png")) == CELLS
