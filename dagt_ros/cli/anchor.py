@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from importlib.util import find_spec
-from time import monotonic
+from functools import partial
+from typing import TYPE_CHECKING
 
 from dagt_ros.bringup.choices import Choices
 from dagt_ros.bringup.prepare import read, robot_rows
-from dagt_ros.cli.errors import NO_ROS
+from dagt_ros.cli import team_command
 from dagt_ros.cli.output import Flags, say, warn
 from dagt_ros.core.errors import InputError
-from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.values import LARGEST
-from dagt_ros.signals import INTERRUPTED
+
+if TYPE_CHECKING:
+    from dagt_ros.nodes.operator.anchor_sender import AnchorSender
 
 
 def main(flags: Flags) -> int:
@@ -28,33 +28,22 @@ def main(flags: Flags) -> int:
             f"--to: expected {len(robot.anchor)} numbers of at most {LARGEST:g}, as in "
             f"{scenario.source}; got {anchor}"
         )
-    if not 0 < timeout < math.inf:
-        raise InputError(f"--timeout: expected a number of seconds above 0; got {timeout:g}")
-    if find_spec("rclpy") is None:
-        raise InputError(NO_ROS.format(cause="rclpy is not installed"))
-    return _send(scenario, robot, anchor, timeout)
-
-
-def _send(scenario: Scenario, robot: Robot, anchor: list[float], timeout: float) -> int:
-    from dagt_ros.nodes.common.runtime import LEAN, Runtime
+    team_command.require_ros(flags)
     from dagt_ros.nodes.operator.anchor_sender import AnchorSender
 
-    runtime, status = Runtime(), 1
-    try:
-        sender, deadline = AnchorSender(scenario, robot, anchor, **LEAN), monotonic() + timeout
-        runtime.spin([sender], lambda _: sender.tick() or monotonic() > deadline)
-        if sender.delivered:
-            status = 0
-            say(f"{robot.name}'s agent has the anchor {anchor}")
-        elif runtime.stopping():
-            status = INTERRUPTED
-        elif sender.found:
-            warn(f"{sender.topic} was not acknowledged in {timeout:g} s. It may have arrived.")
-        else:
-            warn(
-                f"no agent subscribed to {sender.topic} in {timeout:g} s. Check that it is "
-                "running, and the namespace and ROS_DOMAIN_ID."
-            )
-    finally:
-        runtime.shut_down(status)
-    return status
+    make = partial(AnchorSender, scenario, robot, anchor)
+    conclude = partial(_conclude, robot.name, anchor, timeout)
+    return team_command.run_client(make, AnchorSender.tick, conclude, timeout)
+
+
+def _conclude(name: str, anchor: list[float], timeout: float, sender: AnchorSender) -> bool:
+    if sender.delivered:
+        say(f"{name}'s agent has the anchor {anchor}")
+    elif sender.found:
+        warn(f"{sender.topic} was not acknowledged in {timeout:g} s. It may have arrived.")
+    else:
+        warn(
+            f"no agent subscribed to {sender.topic} in {timeout:g} s. Check that it is "
+            "running, and the namespace and ROS_DOMAIN_ID."
+        )
+    return sender.delivered

@@ -91,9 +91,14 @@ def _parser() -> argparse.ArgumentParser:
     anchor.add_argument(
         "--to", required=True, nargs="+", type=float, metavar="X", help="X Y, or X Y Z"
     )
-    anchor.add_argument(
-        "--timeout", type=float, default=20.0, metavar="SECONDS", help="when to give up (20)"
-    )
+    for command, seconds in (
+        (anchor, 20.0),
+        (add("stop", "stop every driver, and say which have confirmed", "namespace"), 10.0),
+        (add("resume", "let the drivers go on after a stop or a fault", "namespace"), 20.0),
+        (add("status", "show what each agent and driver is doing", "namespace", json=True), 10.0),
+    ):
+        text = f"when to give up ({seconds:g})"
+        command.add_argument("--timeout", type=float, default=seconds, metavar="SECONDS", help=text)
     return parser
 
 

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from dagt_ros.driving.traffic.reports import DriverReport, DriverState, PoseFault
 
+_RESUME = (
+    "run `dagt resume` with the team's scenario and namespace, or "
+    "`ros2 service call {service} std_srvs/srv/Trigger`"
+)
 _STATES = {
     DriverState.STARTING: "it is waiting to hear from its teammates",
     DriverState.DRIVING: "it is driving, but gets no nearer",
     DriverState.ARRIVED: "it has arrived, by its own pose",
     DriverState.BLOCKED: "the target is too close to another robot or to a wall, or no way to it "
     "was found",
-    DriverState.STOPPED: "the team is stopped. To go on: "
-    "ros2 service call {resume} std_srvs/srv/Trigger",
+    DriverState.STOPPED: "the team is stopped. To go on, {resume}",
     DriverState.NO_POSE: "it has no usable pose",
     DriverState.NO_TARGET: "it has no live target",
     DriverState.CUT_OFF: "it is not in two-way contact with a majority of the team. Check the "
-    "network. If the silent robots are switched off, call {resume}",
+    "network. If the silent robots are switched off, {resume}",
     DriverState.DUPLICATE: "a second driver is running for this robot. End one of them",
     DriverState.NO_CLOCK: "use_sim_time is set, but /clock is not advancing. Is the simulator "
     "paused, or its bridge not running?",
@@ -46,8 +49,9 @@ _FAULTS = {
 }
 
 
-def explain(report: DriverReport, resume: str) -> str:
-    """Why a robot with this report is not at its target. `resume` is that service's name."""
+def explain(report: DriverReport, service: str) -> str:
+    """Why a robot with this report is not at its target. `service` is the one that resumes."""
+    resume = _RESUME.format(service=service)
     if report.state is DriverState.BAD_POSE:
-        return f"{_FAULTS.get(report.fault, '')} If it stays stopped once mended, call {resume}"
+        return f"{_FAULTS.get(report.fault, '')} If it stays stopped once mended, {resume}"
     return _STATES[report.state].format(resume=resume)

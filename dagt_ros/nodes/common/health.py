@@ -7,6 +7,7 @@ from rclpy.node import Node
 
 OK, WARN = DiagnosticStatus.OK, DiagnosticStatus.WARN
 ERROR, STALE = DiagnosticStatus.ERROR, DiagnosticStatus.STALE
+TOPIC = "/diagnostics"
 
 
 class Health:
@@ -17,7 +18,7 @@ class Health:
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
 
     @staticmethod
     def status(

@@ -10,3 +10,8 @@ TRACKERS = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)
 REPORTS = QoSProfile(depth=256, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # The same topic as a sign of life: one lost report holds up a reliable reader for seconds.
 REPORTS_AT_ONCE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def halt(robots: int) -> QoSProfile:
+    """For a subscriber to `/dagt/halt`, with room for the stored messages of every driver."""
+    return QoSProfile(depth=4 * robots, durability=DurabilityPolicy.TRANSIENT_LOCAL)

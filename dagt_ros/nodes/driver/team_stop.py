@@ -9,7 +9,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
@@ -44,11 +43,8 @@ class TeamStop:
         self._latch = StopLatch()
         self._restore()
         self._topic, robots = team_topic(scenario, "halt"), len(scenario.robots)
-        kept = DurabilityPolicy.TRANSIENT_LOCAL
         self._publisher = node.create_publisher(Float64MultiArray, self._topic, qos.LATCHED)
-        floats.subscribe(
-            node, self._topic, QoSProfile(depth=4 * robots, durability=kept), self._on_halt
-        )
+        floats.subscribe(node, self._topic, qos.halt(robots), self._on_halt)
         node.create_service(Trigger, team_topic(scenario, "stop"), self._on_stop)
         node.create_service(Trigger, team_topic(scenario, "resume"), self._on_resume)
         self._publish()
