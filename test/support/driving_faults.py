@@ -6,8 +6,9 @@ Run it as a script for a long campaign: `python test/support/driving_faults.py F
 import cmath
 import random
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from real_hardware import imperfect_base
 from rooms import TIME_LIMIT, random_room
 from trial import Conditions, Trial, circle_swap, random_layout
 
@@ -64,6 +65,7 @@ class Schedule:
     """One team, and the faults that will befall it.
 
     With `kinds`, there are only those faults, and they strike as the robots cross in the middle.
+    Otherwise every second team has imperfect bases.
     `in_room`, robots of mixed sizes cross a room with doors, and none is carried off the floor.
     """
 
@@ -86,6 +88,10 @@ class Schedule:
             teammate_poses=draw.random() < 0.5,
             seed=seed,
         )
+        if seed % 2 and not kinds:
+            hardware = random.Random(-seed)
+            bases = [imperfect_base(hardware) for _ in range(self.size)]
+            conditions = replace(conditions, imperfections=bases)
         layout = random_layout(seed, self.size, 2.5 + 0.4 * self.size, 0.8)
         if kinds:
             layout = circle_swap(self.size, 1.5)

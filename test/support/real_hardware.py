@@ -92,7 +92,6 @@ if __name__ == "__main__":
     print(f"{len(seeds)} teams: {arrived} arrived, least gap {min(gaps):.3f} m")
     if kind == "bases":
         ratios = [slowdown(seed) for seed in seeds]
-        print(
-            f"time over an ideal base's: median {statistics.median(ratios):.2f}, most {max(ratios):.2f}"
-        )
+        median = statistics.median(ratios)
+        print(f"time over an ideal base's: median {median:.2f}, most {max(ratios):.2f}")
     sys.exit(arrived < len(seeds) or min(gaps) < 0)

@@ -6,6 +6,7 @@ driven on. So the move must be safe from every place where the robot may be.
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from dagt_ros.world.keep_in import KeepIn
 _WAITS = (0.0, 1.0, 4.0)  # seconds at rest before each try
 _DISTANCE, _SPEED = 0.05, 0.1  # of each try, in metres and metres a second
 _TURN, _TURN_RATE = 0.25, 0.6  # a unicycle then turns, which shows up a mirrored frame
+_RETRACING = 0.5  # radians within which a try goes back the way that the robot came
 _PROGRESS = 0.5  # metres of normal driving, after which a robot has all its tries again
 
 
@@ -109,7 +111,9 @@ class StallRecovery:
             if not scan.covers(direction) or not _allows(limits, velocity * own.predicted.facing):
                 return False
         unscanned = around._replace(scan=None)
-        for pose, uncertainty, heading_is_known in own.stall.places:
+        for pose, uncertainty, heading_is_known, way_back in own.stall.places:
+            if way_back and abs(cmath.phase(way_back / direction)) <= _RETRACING:
+                continue  # it has just driven there, and its teammates keep clear of all that
             limits = gather_limits(
                 [pose.position], uncertainty, velocity, unscanned, KeepIn(), self._drive, self._rule
             ).all

@@ -13,11 +13,15 @@ _SLOWEST = 0.25  # the share of top speed that is left as the residual nears its
 
 
 class Place(NamedTuple):
-    """Somewhere that a robot may be: within `uncertainty` of `pose`."""
+    """Somewhere that a robot may be: within `uncertainty` of `pose`.
+
+    `way_back` is the offset, in the robot's frame, to where it has just come from.
+    """
 
     pose: Pose
     uncertainty: float
     heading_is_known: bool
+    way_back: complex = 0j
 
 
 class Stall(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Sequence
 
 from dagt_ros.driving.localization.checks import CHECKS
@@ -60,7 +61,8 @@ class PoseEstimator:
         tolerance = Tolerance.of(self._drive, self.filter)
         confirmed, stall = self._is_heading_confirmed(self._residual), None
         if self._failure:
-            uncertainty, stall = self._failure.uncertainty, self._failure.stall(confirmed)
+            uncertainty = self._failure.uncertainty
+            stall = self._failure.stall(self._residual.confirmed if self._absolute else math.inf)
         else:
             unusual = max(0.0, self._residual.distance - tolerance.usual_distance)
             overrun = (response.safe_gain / max(response.speed_gain, 1) - 1) * abs(pending.position)
@@ -195,6 +197,7 @@ class PoseEstimator:
             # Odometry that jumps has lost its frame, however well it follows the commands after.
             self._fail(JumpCheck(), pose, failure.uncertainty, now)
         elif failure.is_over(reading, self._absolute, self.estimate(), now):
+            self._calibration.relearn()
             self._begin_at(pose, commanded)
         elif failure.check.sensor_is_right:  # so teammates can go by it
             self._move_to(pose, commanded)

@@ -8,7 +8,7 @@ from dagt_ros.driving.localization.estimate import Place, PoseEstimate, Stall
 from dagt_ros.driving.localization.pose_filter import PoseFilter
 from dagt_ros.driving.localization.rest import Rest, RestDetector
 from dagt_ros.driving.localization.sources.source import Reading
-from dagt_ros.driving.localization.thresholds import FLOOR, POSITION, SIGMAS
+from dagt_ros.driving.localization.thresholds import FLOOR, FOLLOWING, POSITION, SIGMAS
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.robot.motion_model import MotionModel
 from dagt_ros.world.geometry import wrap
@@ -49,17 +49,23 @@ class Failure:
         """How far the robot can be from its last good pose. It grows with every command."""
         return self._uncertainty + self._model.travelled - self._travelled
 
-    def stall(self, heading_confirmed: bool) -> Stall | None:
-        """Where the robot may be, if the fault may be a stall."""
+    def stall(self, confirmed: float) -> Stall | None:
+        """Where the robot may be, if the fault may be a stall.
+
+        `confirmed` is the length of commanded path that the sensor had shown before.
+        """
         if not self.check.may_be_stall:
             return None
         noise = SIGMAS.pose * self._filter.position_noise.sigma
-        heading_is_known = heading_confirmed and self.check.heading_is_right
-        obeyed = Place(self._filter.pose, self.uncertainty, False)
+        heading_is_known = (
+            self.check.heading_is_right and confirmed >= FOLLOWING.least_move + 2 * noise
+        )
+        measured, commanded, _ = self._checkpoint
+        way_back = commanded.seen_from(self._model.pose).position
+        obeyed = Place(self._filter.pose, self.uncertainty, False, way_back)
         if heading_is_known:
-            measured, commanded, _ = self._checkpoint
             pose = measured.compose(self._model.pose.seen_from(commanded))
-            obeyed = Place(pose, POSITION.usual + noise, True)
+            obeyed = Place(pose, POSITION.usual + noise, True, way_back)
         sensed = Place(self._latest, noise, heading_is_known)
         return Stall((sensed, obeyed), self._detector.is_at_rest)
 
@@ -69,7 +75,7 @@ class Failure:
         lifted = self._checkpoint.is_off_the_floor(reading, position_noise.sigma)
         self._was_lifted |= lifted
         self._latest = reading.pose
-        oldest, *_, newest = self._model.delayed_travel()
+        oldest, *_, newest = self._model.delayed_poses()
         if lifted or reading.tilt > FLOOR.tilt or oldest != newest:
             self._detector.restart(reading.pose, now)
             return False

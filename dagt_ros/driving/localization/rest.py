@@ -8,33 +8,35 @@ from typing import NamedTuple
 
 from dagt_ros.driving.localization.thresholds import FOLLOWING, HEADING, REST, SIGMAS
 from dagt_ros.driving.robot.kinematics import Pose
-from dagt_ros.driving.robot.motion_model import Travel
 
 
 class Rest(NamedTuple):
-    """The mean of readings that kept still, their number, and the commanded travel until then."""
+    """The mean of readings that kept still, their number, and the motion model's pose then."""
 
     pose: Pose
     readings: int
-    commanded: Travel
+    commanded: Pose
 
     def has_followed(self, before: Rest, position_noise: float, heading_noise: float) -> bool:
         """Whether the pose has moved as commanded since `before`, beyond what noise can fake."""
-        told, measured = self.commanded.since(before.commanded), self.pose.seen_from(before.pose)
-        length = abs(told.distance)
+        told, measured = (
+            self.commanded.seen_from(before.commanded),
+            self.pose.seen_from(before.pose),
+        )
+        length = abs(told.position)
         if length < FOLLOWING.least_move:
             return False
         sigmas = SIGMAS.pose * math.sqrt(1 / self.readings + 1 / before.readings)
-        margin, turn_margin = sigmas * position_noise, sigmas * heading_noise
-        step = measured.position * length / told.distance  # the commanded way is now along x
+        margin = sigmas * position_noise
+        step = measured.position * length / told.position  # the commanded way is now along x
         least, most = FOLLOWING.least_share * length, FOLLOWING.most_share * length
-        turned = math.copysign(1, told.turn) * measured.heading
+        has_moved = max(least, margin) <= step.real <= most + margin
+        is_straight = abs(step.imag) <= FOLLOWING.sideways * step.real + margin
+        if abs(told.heading) < FOLLOWING.least_turn:
+            return has_moved and is_straight
+        turned = math.copysign(1, told.heading) * measured.heading + sigmas * heading_noise
         return (
-            max(least, margin) <= step.real <= most + margin
-            and abs(step.imag) <= FOLLOWING.sideways * step.real + margin
-            and (
-                not told.turn or turned + turn_margin >= FOLLOWING.least_turn_share * abs(told.turn)
-            )
+            has_moved and is_straight and turned >= FOLLOWING.least_turn_share * abs(told.heading)
         )
 
 
@@ -51,7 +53,7 @@ class RestDetector:
         self._poses, self._since = [pose], now
 
     def take(
-        self, pose: Pose, commanded: Travel, position_noise: float, heading_noise: float, now: float
+        self, pose: Pose, commanded: Pose, position_noise: float, heading_noise: float, now: float
     ) -> Rest | None:
         """Take a reading. There is a result each time that they have kept still for `REST.time`."""
         poses, moved = self._poses, pose.seen_from(self._poses[0])

@@ -94,12 +94,14 @@ class FollowingThresholds:
 
     least_move: float = 0.02
     """A shorter commanded move proves nothing."""
-    least_share: float = 0.5
+    least_share: float = 0.4
     """Of the commanded distance, which the pose must show."""
-    most_share: float = 2.0
+    most_share: float = 2.5
     """And the most that it may show."""
     sideways: float = 0.25
     """How far it may go sideways, as a share of how far it goes the commanded way."""
+    least_turn: float = 0.15
+    """A smaller commanded turn is not judged."""
     least_turn_share: float = 0.2
     """Of the commanded turn, which the pose must show."""
 

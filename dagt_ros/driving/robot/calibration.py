@@ -64,6 +64,10 @@ class _Regression:
         """The standard deviation of one parameter."""
         return math.sqrt(self._covariance[index, index])
 
+    def forget_certainty(self) -> None:
+        """Keep the values, but trust them no more than the first guesses."""
+        self._covariance = np.diag(self._first_variances)
+
     def add(self, inputs: Sequence[float], measured: float, noise: float) -> None:
         """Take one segment. `noise` is the standard deviation of each of the sensor's readings."""
         row = np.array(inputs)
@@ -90,6 +94,11 @@ class Calibration:
     def interrupt(self) -> None:
         """Drop the segment under way, because the pose has moved for some other reason."""
         self._began, self._measured = None, Travel()
+
+    def relearn(self) -> None:
+        """After a fault, doubt the speed gain: the segments just before it may have misled."""
+        self._speed.forget_certainty()
+        self.response = self._estimate()
 
     def take(
         self, step: Travel, commanded: Sequence[Travel], position_noise: float, heading_noise: float
