@@ -55,6 +55,7 @@ setup(
         ],
         "colcon": ["colcon-bash", "colcon-metadata", "colcon-recursive-crawl", "colcon-ros"],
         "lint": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML"],
+        "physics": ["mujoco"],  # for the tests of skid-steer bases
         "test": ["pytest", "pytest-timeout", "pytest-xdist"],
     },
     entry_points={

@@ -132,7 +132,7 @@ class Trial:
         """The delay from one robot's beacons to another, or None if they are lost."""
         self.wire = lambda beacon: beacon
         self.drive, self.conditions = drive, conditions
-        self._layout, self._rule = layout, rule
+        self.layout, self._rule = layout, rule
         self._random, self._ticks = random.Random(conditions.seed), 0
         self._in_flight = defaultdict(list)
         self.least_gap = self.least_wall_gap = math.inf
@@ -184,7 +184,7 @@ class Trial:
     @property
     def bound(self):
         """The time that the longest straight line takes at top speed."""
-        trips = zip(self._layout.starts, self.targets, strict=True)
+        trips = zip(self.layout.starts, self.targets, strict=True)
         return max(abs(end - start.position) for start, end in trips) / self.drive.max_speed
 
     def now(self, index):
@@ -282,7 +282,7 @@ class Trial:
 
     @property
     def room(self):
-        room = self._layout.room
+        room = self.layout.room
         return room.at(self.time) if any(solid.velocity for solid in room.solids) else room
 
     def _scan(self, robot):
@@ -337,7 +337,7 @@ class Trial:
                 distance = abs(nearest_on_segment(0j, end, move))
                 self.closest = min(self.closest, distance)
                 self.least_gap = min(self.least_gap, distance - touch)
-        for row, radius in standing if self._layout.room else ():
+        for row, radius in standing if self.layout.room else ():
             if before[row] != after[row]:
                 for _, distance in walls_of(self.room).near(
                     after[row], radius + min(self.least_wall_gap, 9)

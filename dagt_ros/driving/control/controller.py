@@ -23,8 +23,6 @@ from dagt_ros.world.geometry import shorten
 _STALL_TIME = 6.0
 """Seconds of going nowhere after which a robot reports that it is blocked. It keeps trying."""
 
-_REVERSING = 0.5  # the longest route that a unicycle may drive backwards, in radii of the robot
-
 
 class Controller:
     """Turns a plan into the robot's state, and the command that it wants."""
@@ -91,8 +89,7 @@ class Controller:
         if not (plan.yielding or plan.request):  # with either, it is settled who goes where
             wanted = keep_right(wanted, limits.traffic)
         allowed = nearest_allowed(wanted, limits.all, drive.max_speed)
-        may_reverse = remaining < _REVERSING * drive.radius
-        command = to_command(allowed, facing, limits.all, drive, may_reverse)
+        command = to_command(allowed, remaining, facing, limits.all, drive, own.response.pivot)
         if around.scan and command.velocity and not around.scan.covers(command.velocity):
             # The scanner cannot see that way, so the robot turns to face it.
             return Command(0j, turn_rate(cmath.phase(allowed / facing), drive))

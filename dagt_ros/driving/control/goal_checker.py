@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
-
+from dagt_ros.driving.control.outside_motion import OutsideMotion
 from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.planning.navigator import Plan
 from dagt_ros.driving.planning.routes import length
 from dagt_ros.driving.robot.drive import Drive
-from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.traffic.reports import DriverState
 
 # Shares of the arrival tolerance. Once a robot has arrived, it sets off only outside the whole.
@@ -20,9 +18,6 @@ _SETTLED = 0.1  # its measured pose is this near to the predicted one, once it h
 _HALT = 0.25  # the robot halts this near to the route's end
 _STAY = 0.35  # and stays while it is this near
 
-_MOVED, _MOVED_SIGMAS = 0.01, 8.0  # metres and standard deviations, by which a parked robot moves
-_LEFT_ALONE = 2.0  # seconds without that, after which it drives back
-
 _SURE = 2.5  # standard deviations of its position that must fit inside the tolerance
 
 
@@ -33,8 +28,8 @@ class GoalChecker:
         self.parked = False
         self._drive = drive
         self._confirmed: DriverState | None = None  # by the measured pose
-        self._parked_for: complex | None = None  # the target, once the robot has been seen to stop
-        self._still_at, self._moved_at = Pose(0j), -math.inf
+        self._parked_for = 0j  # the target
+        self._outside_motion: OutsideMotion | None = None  # once the robot has been seen to stop
 
     def destination(self, own: PoseEstimate, target: complex) -> complex:
         """The target, or the robot's own position if that is near enough to it."""
@@ -46,7 +41,7 @@ class GoalChecker:
     ) -> DriverState | None:
         """The state to report if the robot should park, and None if it should drive."""
         drive, here, near = self._drive, own.predicted.position, self._near(own)
-        self._watch_for_motion(own, target, now)
+        is_being_moved = self._is_being_moved(own, target, now)
         distance = abs(target - here)
         if distance <= near and not plan.yielding:
             sure = distance + _SURE * own.sigma <= drive.arrival_tolerance
@@ -56,27 +51,19 @@ class GoalChecker:
             if length(here, plan.route.waypoints) <= max(near, halt):
                 will_clear = plan.yielding or plan.request is not None
                 return self._park(DriverState.DRIVING if will_clear else DriverState.BLOCKED, own)
-        if self._is_being_moved(target, now):
+        if is_being_moved:  # it returns only when that is over
             return self._park(DriverState.DRIVING, own)
-        self.parked, self._confirmed, self._parked_for = False, None, None
+        self.parked, self._confirmed, self._outside_motion = False, None, None
         return None
 
-    def _watch_for_motion(self, own: PoseEstimate, target: complex, now: float) -> None:
-        """Note when a parked robot moves with no command."""
-        if self._parked_for is None:
-            self._parked_for = target if self._confirmed else None
-            self._still_at, self._moved_at = own.pose, -math.inf
-            return
-        noise, moved = _MOVED_SIGMAS * own.sigma, own.pose.seen_from(self._still_at)
-        at_the_rim = abs(moved.position) + abs(moved.heading) * self._drive.radius
-        if at_the_rim > _MOVED + noise:
-            self._still_at, self._moved_at = own.pose, now
-
-    def _is_being_moved(self, target: complex, now: float) -> bool:
-        """A robot that is pushed or teleoperated away returns only when that is over."""
-        if self._parked_for is None or now - self._moved_at > _LEFT_ALONE:
-            return False
-        return abs(target - self._parked_for) <= self._drive.arrival_tolerance
+    def _is_being_moved(self, own: PoseEstimate, target: complex, now: float) -> bool:
+        """Whether the robot had parked for this target, and is being pushed or teleoperated."""
+        if self._outside_motion is None:
+            if not self._confirmed:
+                return False
+            self._outside_motion, self._parked_for = OutsideMotion(self._drive.radius), target
+        is_same_target = abs(target - self._parked_for) <= self._drive.arrival_tolerance
+        return self._outside_motion.is_under_way(own, now) and is_same_target
 
     def _near(self, own: PoseEstimate) -> float:
         tolerance = self._drive.arrival_tolerance

@@ -24,20 +24,16 @@ def sees_ahead(scan: ScanView) -> bool:
 class LookAround:
     """Turns the robot until its scanner has shown a return straight ahead.
 
-    If a whole turn shows none, that part of the scanner is blind.
+    If a whole turn shows none, that part of the scanner is blind, and `has_failed` is set.
     """
 
     def __init__(self, drive: Drive) -> None:
         self._rate = min(_TURN_RATE, drive.max_turn_rate)
         self.reset()
 
-    @property
-    def has_failed(self) -> bool:
-        """Whether the robot has turned right round in vain."""
-        return abs(self._turned) > _LONGEST_LOOK
-
     def reset(self) -> None:
         """End the look. The next one may take a whole turn again."""
+        self.has_failed = False
         self._heading: float | None = None
         self._turned, self._side = 0.0, 1.0
 
@@ -49,4 +45,5 @@ class LookAround:
         else:
             self._turned += wrap(pose.heading - self._heading)
         self._heading = pose.heading
+        self.has_failed |= abs(self._turned) > _LONGEST_LOOK
         return STILL if self.has_failed else Command(0j, self._side * self._rate)

@@ -12,6 +12,8 @@ from dagt_ros.driving.robot.kinematics import Command, stopping_speed
 
 _GENTLE = 0.5  # the share of its acceleration limits with which a robot plans to stop
 _SETTLING_PERIODS = 4
+_REVERSING = 0.5  # the longest route that a unicycle may drive backwards, in radii of the robot
+_IN_LINE = 0.25  # of the arrival tolerance: a target this near to the robot's axis is on it
 _NEGLIGIBLE_SPEED = 1e-6
 
 
@@ -36,20 +38,31 @@ def turn_rate(error: float, drive: Drive) -> float:
 
 
 def to_command(
-    velocity: complex, facing: complex, limits: Sequence[Limit], drive: Drive, may_reverse: bool
+    velocity: complex,
+    remaining: float,
+    facing: complex,
+    limits: Sequence[Limit],
+    drive: Drive,
+    pivot: float,
 ) -> Command:
     """The command nearest to `velocity`, which is in the shared frame.
 
     A holonomic robot keeps its heading. A unicycle turns towards `velocity`, and meanwhile rolls
-    only as fast as `limits` allow in the direction that it really faces.
+    only as fast as `limits` allow in the direction that it really faces. It reverses only when
+    little of its route is `remaining`. It turns about a point `pivot` ahead of its centre, so it
+    takes its bearing from there, or it would circle a target that is nearer than that point.
     """
     local = velocity / facing
     if drive.model == "holonomic":
         return Command(local)
     if abs(local) < _NEGLIGIBLE_SPEED:
         return Command()
+    may_reverse = remaining < _REVERSING * drive.radius + 2 * abs(pivot)
+    aim = local / abs(local) * remaining - pivot
+    error = cmath.phase(-aim if may_reverse and aim.real < 0 else aim)
+    if pivot and may_reverse and abs(aim.imag) < _IN_LINE * drive.arrival_tolerance:
+        error = 0.0  # the bearing means nothing as the pivot passes over the target
     sign = -1 if may_reverse and local.real < 0 else 1
-    error = cmath.phase(local * sign)
     speed = sign * abs(local) * max(math.cos(error), 0.0) ** 2
     speed *= allowed_share(speed * facing, limits)
     return Command(complex(speed), turn_rate(error, drive))

@@ -65,8 +65,7 @@ class PoseEstimator:
             stall = self._failure.stall(self._residual.confirmed if self._absolute else math.inf)
         else:
             unusual = max(0.0, self._residual.distance - tolerance.usual_distance)
-            overrun = (response.safe_gain / max(response.speed_gain, 1) - 1) * abs(pending.position)
-            uncertainty = SIGMAS.residual * sigma + unusual + overrun
+            uncertainty = SIGMAS.residual * sigma + unusual + response.margin(pending, self._drive)
         confidence = tolerance.confidence(self._residual)
         return PoseEstimate(
             pose, pose.compose(pending), sigma, uncertainty, confidence, confirmed, response, stall

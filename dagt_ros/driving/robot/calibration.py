@@ -1,12 +1,13 @@
 """Learns a base's `Response` while it drives, by comparing measured travel with commanded travel.
 
-The travel is cut into short segments, and each updates two linear regressions:
+The travel is cut into short segments, and each updates three linear regressions:
 
     measured distance = speed gain · commanded distance + creep · commanded turn
     measured turn     = turn gain · commanded turn + veer · measured distance
+    measured sideslip = −pivot · measured turn
 
-The sensor's delay is not known, so a changing speed would pass for a wrong gain. Each regression
-therefore has one more term: the change in the travel that was commanded during the last `lag`.
+The sensor's delay is not known, so a changing speed would pass for a wrong gain. The first two
+therefore have one more term: the change in the travel that was commanded during the last `lag`.
 """
 
 from __future__ import annotations
@@ -18,7 +19,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from dagt_ros.driving.robot.motion_model import Travel
-from dagt_ros.driving.robot.response import MOST_CREEP, MOST_VEER, SPEED_GAINS, TURN_GAINS, Response
+from dagt_ros.driving.robot.response import (
+    MOST_CREEP,
+    MOST_PIVOT,
+    MOST_VEER,
+    SPEED_GAINS,
+    TURN_GAINS,
+    Response,
+)
 from dagt_ros.world.geometry import clamp
 
 
@@ -38,6 +46,7 @@ _SPEED_GAIN = Parameter(guess=1.0, sigma=0.2, drift=0.015)
 _TURN_GAIN = Parameter(guess=1.0, sigma=0.6, drift=0.04)
 _VEER = Parameter(guess=0.0, sigma=0.6, drift=0.02)
 _CREEP = Parameter(guess=0.0, sigma=0.02, drift=0.0005)
+_PIVOT = Parameter(guess=0.0, sigma=0.05, drift=0.002)
 _DELAY = Parameter(guess=0.0, sigma=0.4, drift=0.01)  # in shares of `lag`, from the middle delay
 
 _SEGMENT_DISTANCE, _SEGMENT_TURN = 0.05, 0.25  # a segment ends after this many metres or radians
@@ -64,6 +73,11 @@ class _Regression:
         """The standard deviation of one parameter."""
         return math.sqrt(self._covariance[index, index])
 
+    def if_significant(self, index: int) -> float:
+        """One parameter's value, or 0 if noise may be all that there is to it."""
+        value = float(self.values[index])
+        return value if abs(value) > _SIGMAS * self.sigma(index) else 0.0
+
     def forget_certainty(self) -> None:
         """Keep the values, but trust them no more than the first guesses."""
         self._covariance = np.diag(self._first_variances)
@@ -71,13 +85,14 @@ class _Regression:
     def add(self, inputs: Sequence[float], measured: float, noise: float) -> None:
         """Take one segment. `noise` is the standard deviation of each of the sensor's readings."""
         row = np.array(inputs)
+        expected = row @ self.values
         # What is not exercised for a long time becomes no less certain than it was at first.
         room = self._first_variances - self._covariance.diagonal()
         covariance = self._covariance + np.diag(self._drift.clip(max=room.clip(min=0)))
-        variance = 2 * noise**2 + (_SLIP * max(abs(inputs[0]), abs(measured)) + _LEAST_ERROR) ** 2
+        variance = 2 * noise**2 + (_SLIP * max(abs(expected), abs(measured)) + _LEAST_ERROR) ** 2
         spread = covariance @ row
         gain = spread / (row @ spread + variance)
-        self.values = self.values + gain * (measured - row @ self.values)
+        self.values = self.values + gain * (measured - expected)
         self._covariance = covariance - np.outer(gain, spread)
 
 
@@ -88,6 +103,7 @@ class Calibration:
         self.response = Response()
         self._speed = _Regression(_SPEED_GAIN, _DELAY, _CREEP)
         self._turn = _Regression(_TURN_GAIN, _DELAY, _VEER)
+        self._sideslip = _Regression(_PIVOT)
         self._began: Sequence[Travel] | None = None
         self._measured = Travel()
 
@@ -119,6 +135,7 @@ class Calibration:
         pending = newest.since(oldest)
         if self._learn_speed(told, pending, position_noise):
             self._learn_turn(told, pending, heading_noise)
+            self._learn_pivot(told, position_noise)
             self.response = self._estimate()
         self._began, self._measured = commanded, Travel()
 
@@ -128,7 +145,8 @@ class Calibration:
         direction = told.distance / length if length else 1
         measured, late = self._measured.distance / direction, (pending.distance / direction).real
         margin = _SIGMAS * noise + MOST_CREEP * (abs(told.turn) + abs(pending.turn))
-        is_straight = abs(measured.imag) <= _SIDEWAYS * length + margin
+        sideslip = MOST_PIVOT * abs(self._measured.turn)
+        is_straight = abs(measured.imag) <= _SIDEWAYS * length + margin + sideslip
         if not (is_straight and _is_plausible(measured.real, length, late, SPEED_GAINS, margin)):
             return False
         self._speed.add([length, late, told.turn * direction.real], measured.real, noise)
@@ -140,16 +158,20 @@ class Calibration:
         if _is_plausible(turn, told.turn, pending.turn, TURN_GAINS, margin):
             self._turn.add([told.turn, pending.turn, forward], turn, noise)
 
+    def _learn_pivot(self, told: Travel, noise: float) -> None:
+        if not told.distance.imag:  # a holonomic base is also told to go sideways
+            self._sideslip.add([-self._measured.turn], self._measured.distance.imag, noise)
+
     def _estimate(self) -> Response:
         speed_gain = float(np.clip(self._speed.values[0], *SPEED_GAINS))
         turn_gain = float(np.clip(self._turn.values[0], *TURN_GAINS))
         upper = speed_gain + max(0.0, _SIGMAS * self._speed.sigma(0) - _COVERED)
-        creep = clamp(float(self._speed.values[2]), MOST_CREEP)
         return Response(
             speed_gain,
             turn_gain,
             veer=clamp(float(self._turn.values[2]), MOST_VEER),
-            creep=creep if abs(creep) > _SIGMAS * self._speed.sigma(2) else 0.0,
+            creep=clamp(self._speed.if_significant(2), MOST_CREEP),
+            pivot=clamp(self._sideslip.if_significant(0), MOST_PIVOT),
             safe_gain=min(max(upper, 1.0), SPEED_GAINS[1]),
             turn_error=_SIGMAS * self._turn.sigma(0) / turn_gain,
             veer_error=_SIGMAS * self._turn.sigma(2) + _LEAST_VEER_ERROR,

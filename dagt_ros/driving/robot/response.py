@@ -20,6 +20,9 @@ MOST_VEER = 1.5
 MOST_CREEP = 0.05
 """Metres for each radian."""
 
+MOST_PIVOT = 0.15
+"""Metres."""
+
 
 class Response(NamedTuple):
     """What is known of a base. The defaults are for one that has not moved yet.
@@ -30,6 +33,8 @@ class Response(NamedTuple):
         veer: The radians that it turns to the left for each metre, when it is told to go straight.
         creep: The metres that it moves forward for each radian that it is told to turn. Unequal
             wheels turn a base about a point beside its centre.
+        pivot: How far ahead of its centre that point is. A skid-steer base turns about the axle
+            that carries more weight, so its centre slips sideways in a turn.
         safe_gain: An upper bound on `speed_gain`, and at least 1. Braking and leases go by it.
         turn_error: How far `turn_gain` may be from the truth, as a share of it.
         veer_error: How far `veer` may be from the truth.
@@ -39,6 +44,7 @@ class Response(NamedTuple):
     turn_gain: float = 1.0
     veer: float = 0.0
     creep: float = 0.0
+    pivot: float = 0.0
     safe_gain: float = SPEED_GAINS[1]
     turn_error: float = 1.0
     veer_error: float = MOST_VEER
@@ -47,7 +53,7 @@ class Response(NamedTuple):
         """The true velocity of a base that has reached this command."""
         velocity = self.speed_gain * command.velocity
         turn = self.turn_gain * command.turn + self.veer * velocity.real
-        return Command(velocity + self.creep * command.turn, turn)
+        return Command(velocity + complex(self.creep * command.turn, -self.pivot * turn), turn)
 
     def next_command(self, last: Command, wanted: Command, drive: Drive, elapsed: float) -> Command:
         """The command after `last` that makes the base turn as `wanted`, and go no faster.
@@ -66,6 +72,14 @@ class Response(NamedTuple):
         turn = clamp((wanted.turn - unwanted) / self.turn_gain, drive.max_turn_rate)
         most = drive.max_turn_acceleration * elapsed / max(self.turn_gain, 1.0)
         return Command(velocity, last.turn + clamp(turn - last.turn, most))
+
+    def margin(self, pending: Pose, drive: Drive) -> float:
+        """The further distance that such a base must keep from everything, beyond its clearance.
+
+        It may overrun the `pending` move, and a turn on the spot swings its centre round the pivot.
+        """
+        overrun = (self.safe_gain / max(self.speed_gain, 1.0) - 1) * abs(pending.position)
+        return overrun + max(0.0, 2 * abs(self.pivot) - drive.clearance)
 
     def turn_range(self, move: Pose) -> tuple[float, float]:
         """The least and the most that a sound base can turn, when this response predicts `move`.

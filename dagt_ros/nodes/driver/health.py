@@ -188,5 +188,5 @@ def _learnt_response(driver: Driver | Nav2Driver) -> dict[str, str]:
     """The diagnostic values that show what the driver has learnt of its base."""
     if not isinstance(driver, Driver):
         return {}
-    keys = ("speed_gain", "turn_gain", "veer")
+    keys = ("speed_gain", "turn_gain", "veer", "pivot")
     return {key: f"{getattr(driver.response, key):.2f}" for key in keys}

@@ -37,8 +37,9 @@ def test_the_two_room_example_arrives_and_is_drawn(team, probe):
 
 
 @pytest.mark.long
-def test_simulated_scans_keep_a_mixed_pair_off_unlisted_boxes(team):
+def test_simulated_scans_take_a_mixed_pair_round_unlisted_boxes(team):
     stamped = {"stamped": True, "pose_source": "pose", "model": "holonomic", "scan_yaw": 3.0}
+    imperfect = {"turn_gain": 0.6, "no_return": "nan", "scan_dropouts": 0.2}
     document = {
         "defaults": {"topics": {"scan": "scan"}, "cohesion_weight": 0},
         "obstacles": [
@@ -46,15 +47,15 @@ def test_simulated_scans_keep_a_mixed_pair_off_unlisted_boxes(team):
             {"min": [0.8, 3], "max": [1.3, 5], "unlisted": True, "velocity": [0, 0.2]},
         ],
         "robots": [
-            {"name": "a", "start": [0, 0], "anchor": [2.5, 0]},
+            {"name": "a", "start": [0, 0], "anchor": [2.5, 0], "simulation": imperfect},
             {"name": "b", "start": [0, 4], "anchor": [2.5, 4], "drive": stamped},
         ],
     }
     path = write(team.folder, document)
-    team.dagt("run", path, "--backend", "kinematic", "--processes", 1, "--output", "runs", status=1)
+    team.dagt("run", path, "--backend", "kinematic", "--processes", 1, "--output", "runs")
     result = summary(team.folder)
-    assert result["drivers"] == {"a": "blocked", "b": "arrived"}
-    assert 0.7 < result["poses"]["a"][0] < 0.8
+    assert result["drivers"] == {"a": "arrived", "b": "arrived"}
+    assert min(least_gaps(team.folder)) > 0
 
 
 def test_a_robot_stands_and_says_why_while_it_has_no_usable_scan(team, probe):
