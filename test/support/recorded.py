@@ -6,6 +6,7 @@ speeds stand for the commands. Run it as a script for the figures: `python recor
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -75,8 +76,8 @@ def shares(verdicts):
 
 
 if __name__ == "__main__":
-    for name in NAMES:
-        verdicts = replay(name)
-        print(name, ", ".join(f"{key} {share:.1%}" for key, share in shares(verdicts).items()))
+    for name, scale in product(NAMES, (WHEEL_SCALE, 1)):
+        verdicts = replay(name, scale=scale)
+        print(f"{name}, with the wheels' travel times {scale}")
+        print("  " + ", ".join(f"{key} {share:.1%}" for key, share in shares(verdicts).items()))
         print("  stopped at scans", [k for k, v in enumerate(verdicts) if v.speed_limit == 0])
-        print("  looks at scans", [k for k, v in enumerate(verdicts) if v.blind_ahead])

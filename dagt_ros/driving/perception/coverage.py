@@ -63,14 +63,14 @@ class Coverage:
     def take(self, sweep: Sweep, expected: Expected | None) -> None:
         """Take a scan. `expected` is None if it is not needed, or if the robot is not located."""
         in_view, has_return = sweep.ranges > 0, sweep.has_return
-        remembered = self._remembered(sweep)
-        self.blindness = _blindness(sweep, remembered, expected)
+        self.blindness = _blindness(sweep, self._remembered(sweep, sweep.sure_range), expected)
         if self.blindness:
             return  # `_previous` stays, so a covered scanner is blind until its returns are back
         sees, can_see = share_by_sector(has_return) > 0, share_by_sector(in_view) > 0
         missed = np.zeros(SECTORS, bool)
         if self._previous and abs(_turn(self._previous, sweep)) <= _STEADY_TURN:
-            missed |= share_by_sector(remembered) >= _FULL
+            was_full = share_by_sector(self._remembered(sweep, np.inf)) >= _FULL
+            missed = _spread(was_full, can_see & ~sees)
         if expected:
             missed |= expected.walls & (sweep.time - self._returned_at > _PATIENCE)
         self._returned_at[missed] = -np.inf
@@ -79,15 +79,23 @@ class Coverage:
         self.covered = can_see & (on_open_floor | (self._returned_at > -np.inf))
         self._previous = sweep
 
-    def _remembered(self, sweep: Sweep) -> np.ndarray:
-        """The bins that should hold the last scan's nearer returns."""
+    def _remembered(self, sweep: Sweep, reach: float) -> np.ndarray:
+        """The bins that should hold the last scan's returns from within `reach`."""
         previous = self._previous
         if previous is None:
             return bins_holding(np.empty(0))
         move = previous.poses[MIDDLE_DELAY].seen_from(sweep.poses[MIDDLE_DELAY])
         offsets = move.position + move.facing * previous.points - sweep.origin
-        near = np.abs(previous.points - previous.origin) <= previous.sure_range
+        near = np.abs(previous.points - previous.origin) <= reach
         return bins_holding(offsets[near]) & (previous.ranges > 0)
+
+
+def _spread(missed: np.ndarray, empty: np.ndarray) -> np.ndarray:
+    """The empty sectors that have missed a return, and those beside them: a cover may hide all."""
+    doubted = missed & empty
+    while (beside := (np.roll(doubted, 1) | np.roll(doubted, -1)) & empty & ~doubted).any():
+        doubted |= beside
+    return doubted
 
 
 def _turn(before: Sweep, after: Sweep) -> float:

@@ -1,5 +1,6 @@
 """Rooms, mixed fleets and scans, on real topics."""
 
+import csv
 import math
 
 import pytest
@@ -55,7 +56,10 @@ def test_simulated_scans_take_a_mixed_pair_round_unlisted_boxes(team):
     team.dagt("run", path, "--backend", "kinematic", "--processes", 1, "--output", "runs")
     result = summary(team.folder)
     assert result["drivers"] == {"a": "arrived", "b": "arrived"}
-    assert min(least_gaps(team.folder)) > 0
+    [file] = team.folder.glob("**/poses.csv")
+    rows = csv.DictReader(file.read_text().splitlines())
+    beside = [row for row in rows if row["robot"] == "a" and 1 <= float(row["x"]) <= 1.5]
+    assert min(abs(float(row["y"])) for row in beside) > 1.2
 
 
 def test_a_robot_stands_and_says_why_while_it_has_no_usable_scan(team, probe):
