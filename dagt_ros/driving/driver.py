@@ -11,6 +11,7 @@ from dagt_ros.driving.control.stall_recovery import StallRecovery
 from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.localization.localizer import Localizer
 from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.own_report import with_place
 from dagt_ros.driving.perception.known import KnownWorld
 from dagt_ros.driving.perception.scan import Scan
 from dagt_ros.driving.perception.scanner import Scanner
@@ -31,13 +32,6 @@ from dagt_ros.driving.traffic.reports import (
 from dagt_ros.driving.traffic.startup import StartupGate
 from dagt_ros.world.room import walls_of
 
-_BEFORE_BAD_POSE = (
-    DriverState.MISMATCH,
-    DriverState.STOPPED,
-    DriverState.DUPLICATE,
-    DriverState.NO_CLOCK,
-    DriverState.OFF,
-)
 _LONGEST_RAMP = 2  # command periods of acceleration in one step, after the driver was held up
 
 
@@ -137,13 +131,17 @@ class Driver:
         around = Surroundings(self._walls, team.obstacles, scan)
 
         # Stop if it is unsafe to go on: at once, without the acceleration limits.
-        reason = self._reason_to_stop(target, hold, has_base, team, now)
-        if reason is not None or self._localizer.fault:
-            self._pause()
+        if team.mismatched and hold is not DriverState.OFF:
+            hold = DriverState.MISMATCH
+        reason = hold or self._missing_input(target, has_base, team, now)
+        if self._localizer.fault and not hold:
             if reason is None and own and own.stall and self._recovery.has_tries:
                 return self._retry(own, target, team, around, elapsed, now)
+            reason = DriverState.BAD_POSE
+        if reason is not None:
+            self._pause()
             self._recovery.pause()
-            return self._send(STILL, self._state_to_report(reason), own, target)
+            return self._send(STILL, reason, own, target)
         assert own is not None
         assert target is not None
         speed_limit = self._speed_limit(own, team, around)
@@ -175,20 +173,11 @@ class Driver:
         frame = own.predicted.compose(Pose(0j).seen_from(self._model.pose))
         return KnownWorld(frame, self._walls, team.obstacles)
 
-    def _reason_to_stop(
-        self,
-        target: complex | None,
-        hold: DriverState | None,
-        has_base: bool,
-        team: Agreement,
-        now: float,
+    def _missing_input(
+        self, target: complex | None, has_base: bool, team: Agreement, now: float
     ) -> DriverState | None:
-        """Any reason to stand still, other than a pose that has failed a check."""
+        """The state that names what the robot lacks in order to drive, if it lacks anything."""
         located = self._localizer.located
-        if team.mismatched and hold is not DriverState.OFF:
-            return DriverState.MISMATCH
-        if hold is not None:
-            return hold
         if not self.has_fresh_pose(now):
             return DriverState.NO_POSE
         if self.scanner and not self.scanner.is_fresh(now):
@@ -203,12 +192,6 @@ class Driver:
             self._startup.update(bool(self.team.unlocated()), self.team.is_any_stopped(), now)
         return None if located and self._startup.is_open else DriverState.STARTING
 
-    def _state_to_report(self, reason: DriverState | None) -> DriverState:
-        """A failed pose check is reported before all but what holds the whole driver."""
-        if reason is None or (self._localizer.fault and reason not in _BEFORE_BAD_POSE):
-            return DriverState.BAD_POSE
-        return reason
-
     def _retry(
         self,
         own: PoseEstimate,
@@ -219,6 +202,7 @@ class Driver:
         now: float,
     ) -> Command:
         """After a stall, try a short move when it is due."""
+        self._pause()
         speed_limit = min(team.speed_limit, around.scan_speed_limit(self._drive))
         command = self._recovery.command(own, around, speed_limit, self._model.travelled, now)
         if command != STILL:
@@ -248,27 +232,12 @@ class Driver:
         request: YieldRequest | None = None,
     ) -> Command:
         """Tell the motion model and the team of the command that goes out."""
-        drive, model, localizer = self._drive, self._model, self._localizer
+        located, fault = self._localizer.located, self._localizer.fault
         self._command = command
-        model.command(command, localizer.response)
-        braking = drive.braking_distance(model.speed_bound)
+        self._model.command(command, self._localizer.response)
         report = DriverReport(
-            state, target=target, uncertainty=braking, fault=localizer.fault, request=request
+            state, target=target, located=located, lease=lease, fault=fault, request=request
         )
-        if own is not None:
-            report = report._replace(pose=own.pose, located=localizer.located)
-            if localizer.fault:  # the direction in which it brakes is not known
-                uncertainty = own.uncertainty + braking
-                report = report._replace(
-                    predicted=own.pose.position, uncertainty=uncertainty, lease=lease
-                )
-            else:
-                report = report._replace(
-                    predicted=own.predicted.position,
-                    velocity=model.next_velocity * own.predicted.facing,
-                    uncertainty=own.uncertainty,
-                    lease=max(lease, braking),
-                )
-        self.report = report
-        self.team.update(report, localizer.fault)
+        self.report = with_place(report, own, self._model, self._drive)
+        self.team.update(self.report, fault)
         return command
