@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import random
@@ -28,7 +29,7 @@ from dagt_ros.scenario.load import load
 WALL_DISTANCE, MARGIN, SPACING = Drive().standoff, Drive().radius / 8, Drive().spacing
 START = [0.0, 0.0]  # free on all three sizes of the map
 ROUTES, ACROSS = 100, 30.0  # and the least metres between their ends
-PARKED = 5
+PARKED, REPEATS = 5, 3
 SCENES, DURATION = 3, 40.0
 DOMAIN = "102"
 
@@ -65,8 +66,11 @@ def _sizes(path: Path, folder: Path) -> None:
         code = f"from benchmarks.maps import one_driver; one_driver({str(folder)!r})"
         confined = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": DOMAIN}
         environment = os.environ | confined | {"ROS_HOME": str(folder)}
-        output = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-        seconds, megabytes = json.loads(output.splitlines()[-1])
+        outputs = [
+            subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+            for _ in range(REPEATS)
+        ]
+        seconds, megabytes = np.median([json.loads(text.splitlines()[-1]) for text in outputs], 0)
         cells = picture.width * picture.height
         print(f"| {label} | {cells:,} | {seconds:.2f} s | {megabytes:.0f} MB |")
 
@@ -147,6 +151,7 @@ def _steps() -> None:
         trial, durations = Trial(layout, Drive(), Conditions()), []
         for driver in trial.drivers[: -len(parked)]:
             driver.step = timed(driver.step, durations)
+        gc.freeze()  # as a node does before it spins
         trial.wait(DURATION)
         one += durations
         together += np.reshape(durations, (-1, len(parked))).sum(axis=1).tolist()

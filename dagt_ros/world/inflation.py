@@ -15,7 +15,7 @@ from dagt_ros.world.room import Room, Solid, walls_of
 
 _ARC_STEPS, _MOST_ARC_STEPS = 4, 32  # chords in a quarter circle: round a corner, and a large disc
 _HORIZON = 1e4  # metres around the obstacles, when there is no arena and no map
-_EDGES_A_BUFFER = 32  # Shapely grows many short lines far more quickly than one long one
+_EDGES_A_BUFFER = 8  # Shapely grows many short lines far more quickly than one long one
 
 STRETCH = 1 / math.cos(math.pi / 4 / _ARC_STEPS)
 """Arcs become chords. Grown by this many times a distance, the chords too keep that distance."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -139,6 +140,8 @@ class Runtime:
             started[0].create_timer(period, on_timer, clock=Clock(clock_type=ClockType.STEADY_TIME))
             for node in started:
                 executor.add_node(node)
+            # What exists by now stays, and the garbage collector would take 40 ms to visit it all.
+            gc.freeze()
             while not over.done():
                 # With no timeout, the EventsExecutor of rclpy 9.1 never fires a timer.
                 executor.spin_until_future_complete(over, timeout_sec=3600)
