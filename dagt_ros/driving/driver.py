@@ -10,7 +10,7 @@ from dagt_ros.driving.control.limits import Surroundings
 from dagt_ros.driving.control.stall_recovery import StallRecovery
 from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.localization.localizer import Localizer
-from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.localization.sources.source import Input, PoseSource, Reading
 from dagt_ros.driving.own_report import with_place
 from dagt_ros.driving.perception.known import KnownWorld
 from dagt_ros.driving.perception.scan import Scan
@@ -62,6 +62,11 @@ class Driver:
         self._recovery = StallRecovery(drive, rule)
         self.report = DriverReport(DriverState.STARTING)
         self._command, self._stepped_at, self._free_gap = STILL, -math.inf, math.inf
+
+    @property
+    def pose_source(self) -> PoseSource:
+        """Where the robot's poses come from."""
+        return self._localizer.receiver.source
 
     @property
     def response(self) -> Response:

@@ -28,6 +28,11 @@ _STATES = {
     DriverState.NO_SCAN: "it has no usable scan",
     DriverState.NO_BASE: "nothing takes its commands",
 }
+_NAV2_STATES = {
+    DriverState.BLOCKED: "Nav2 has failed to reach the target several times; its log says why. To "
+    "try again, {resume}",
+    DriverState.NO_BASE: "its Nav2 is not running, or is not active yet",
+}
 _FAULTS = {
     PoseFault.FROZEN: "its pose stands still, or is frozen, while it is told to move. Is the body "
     "occluded, are the wheels held, or does the base ignore cmd_vel?",
@@ -49,9 +54,10 @@ _FAULTS = {
 }
 
 
-def explain(report: DriverReport, service: str) -> str:
+def explain(report: DriverReport, service: str, has_nav2: bool) -> str:
     """Why a robot with this report is not at its target. `service` is the one that resumes."""
     resume = _RESUME.format(service=service)
     if report.state is DriverState.BAD_POSE:
         return f"{_FAULTS.get(report.fault, '')} If it stays stopped once mended, {resume}"
-    return _STATES[report.state].format(resume=resume)
+    states = _STATES | _NAV2_STATES if has_nav2 else _STATES
+    return states[report.state].format(resume=resume)

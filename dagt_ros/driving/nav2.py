@@ -1,8 +1,9 @@
 """`controller: nav2`: hands goals to a robot's Nav2, and follows what becomes of them.
 
 Nav2's `bt_navigator` turns each pose on `goal_pose` into a goal of its `navigate_to_pose` action,
-and says nothing if it is not active. A new goal aborts the one before. The action's status list
-keeps finished goals, so ours is the first that was not in it when we sent.
+and says nothing if it is not active: the goal never shows in the action's status list. A new goal
+aborts the one before. The list keeps finished goals, so ours is the first that was not in it when
+we sent.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from dagt_ros.driving.localization.receiver import PoseReceiver
-from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.localization.sources.source import Input, PoseSource, Reading
 from dagt_ros.driving.robot.fleet import Fleet
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.traffic.coordinator import Coordinator
@@ -46,11 +47,15 @@ class Nav2Driver:
     """Call `step` once a period, and then send `team.beacon` if one is due.
 
     There are no commands to check the robot's pose against, so it is taken as it comes.
+
+    Attributes:
+        is_rejected: Whether Nav2 has ignored the last goal, as it does until it is active.
     """
 
     def __init__(self, name: str, fleet: Fleet, incarnation: int, now: float) -> None:
         self.team = Coordinator(name, fleet, incarnation, now)
         self.report = DriverReport(DriverState.STARTING)
+        self.is_rejected = False
         member = fleet.members[self.team.row]
         self._start, self._drive = member.start, member.drive
         self._poses = PoseReceiver(member.start, member.drive)
@@ -61,6 +66,11 @@ class Nav2Driver:
         self._failed: complex | None = None  # the target that the failures were at
         self._failures, self._reached = 0, False
         self._goal_at = self._failed_at = self._cancelled_at = -math.inf
+
+    @property
+    def pose_source(self) -> PoseSource:
+        """Where the robot's poses come from."""
+        return self._poses.source
 
     def take_pose(self, source: Input, reading: Reading | None, now: float) -> None:
         """Take a reading from one of the pose source's inputs, or None for an invalid one."""
@@ -75,6 +85,14 @@ class Nav2Driver:
         self._statuses = statuses
         if self._ours is None:
             self._ours = next((key for key in statuses if key not in self._earlier), None)
+        if self._ours is not None:
+            self.is_rejected = False
+
+    def forget_goals(self) -> None:
+        """Nav2 has restarted, so it has no goal of ours, and its earlier failures do not count."""
+        self._statuses, self._earlier, self._failures = {}, set(), 0
+        if not self._reached:
+            self._goal = self._ours = None
 
     def resume(self, now: float) -> None:
         """Also try again, if Nav2 had failed too often."""
@@ -96,6 +114,8 @@ class Nav2Driver:
             state, order = hold or DriverState.NO_TARGET, self._cancel(now)
         else:
             state, order = self._pursue(target, now)
+            if self.is_rejected:
+                state = DriverState.NO_BASE
         self.report = self._report(state, target, now)
         self.team.update(self.report, problem=state is DriverState.BLOCKED)
         return order
@@ -136,18 +156,17 @@ class Nav2Driver:
         return DriverState.DRIVING, Order(self._goal)
 
     def _follow(self, goal: Pose, target: complex, now: float) -> None:
-        """See what has become of our goal. Forget it, if it has failed."""
-        drive = self._drive
+        """See what has become of our goal. Forget it, if it was rejected or has failed."""
         if self._ours is None:
-            failed = now - self._goal_at >= _ANSWER_TIME
-        else:
-            status = GoalStatus.SUCCEEDED if self._reached else self._statuses.get(self._ours)
-            measured = self._absolute_pose(now)
-            allowed = drive.arrival_tolerance + drive.clearance
-            away = measured is not None and abs(measured.position - target) > allowed
-            self._reached = status is GoalStatus.SUCCEEDED and not away
-            failed = status is not GoalStatus.ACTIVE and not self._reached
-        if failed:
+            if now - self._goal_at >= _ANSWER_TIME:
+                self._goal, self.is_rejected = None, True
+            return
+        status = GoalStatus.SUCCEEDED if self._reached else self._statuses.get(self._ours)
+        measured, drive = self._absolute_pose(now), self._drive
+        allowed = drive.arrival_tolerance + drive.clearance + self.pose_source.position_error
+        away = measured is not None and abs(measured.position - target) > allowed
+        self._reached = status is GoalStatus.SUCCEEDED and not away
+        if status is not GoalStatus.ACTIVE and not self._reached:
             self._goal, self._failed, self._failed_at = None, goal.position, now
             self._failures += 1
 
@@ -159,9 +178,13 @@ class Nav2Driver:
 
     def _report(self, state: DriverState, target: complex | None, now: float) -> DriverReport:
         pose = self._poses.latest.pose if self._poses.latest else None
-        if self._reached:
-            pose = self._absolute_pose(now) or self._goal
+        source = self.pose_source
+        if self._reached:  # Nav2 knows better than odometry, or than a fix that may be stale.
+            pose = (None if source.position_error else self._absolute_pose(now)) or self._goal
         lease = self.team.full_lease if self.may_be_moving(now) else 0.0
+        report = DriverReport(state, target=target, lease=lease)
         if pose is None:
-            return DriverReport(state, target=target, lease=lease)
-        return DriverReport(state, pose, pose.position, target=target, located=True, lease=lease)
+            return report
+        return report._replace(
+            pose=pose, predicted=pose.position, located=True, uncertainty=source.margin
+        )

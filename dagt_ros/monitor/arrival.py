@@ -120,7 +120,7 @@ class ArrivalChecker:
             if trip.has_ground_truth:
                 return "its own pose says that it has arrived, and ground truth does not"
             return "it has arrived at some other target"
-        return explain(trip.report, self._resume)
+        return explain(trip.report, self._resume, trip.drive.has_nav2)
 
     def _state(self, trip: _Trip, now: float) -> str:
         if trip.report is None:

@@ -68,7 +68,10 @@ class Localizer:
             return None
         if not (self.located or self.fault):
             self._check_first_pose(self._estimator, target, regions)
-        return None if self.fault and not self.located else self._estimator.estimate()
+        if self.fault and not self.located:
+            return None
+        own = self._estimator.estimate()
+        return own._replace(uncertainty=own.uncertainty + self.receiver.source.margin)
 
     def resume(self) -> None:
         """An operator says that the pose is right now. After a fault, begin again from it."""

@@ -33,6 +33,11 @@ _BLIND_AHEAD = (
     "or filtered out, or is drive.scan_yaw wrong?"
 )
 
+_NAV2_REJECTS = (
+    "waiting for Nav2, which is there but does not accept goals. It rejects them until it is "
+    "active. Give its localiser an initial pose, and see the log of its lifecycle manager."
+)
+
 _WELL = (DriverState.STARTING, DriverState.DRIVING, DriverState.ARRIVED)
 _WAITING = (*_WELL, DriverState.BLOCKED, DriverState.STOPPED, DriverState.OFF)
 _EXPLAINED_BY_TOPIC = (
@@ -101,8 +106,13 @@ class DriverHealth:
         early |= state is DriverState.CUT_OFF and monotonic() - self._changed_at < _BRIEF_CUT_OFF
         if state not in (*_WELL, *_EXPLAINED_BY_TOPIC) and not early:
             topic = f" on {self._poses[0].topic}" if state is DriverState.BAD_POSE else ""
-            cause = explain(driver.report, team_topic(self._scenario, "resume"))
+            resume = team_topic(self._scenario, "resume")
+            cause = explain(driver.report, resume, isinstance(driver, Nav2Driver))
             found[state.label] = f"{state.label}{topic}: {cause}"
+        if doubt := driver.pose_source.warning():
+            found["fixes"] = f"{self._poses[-1].topic}: {doubt}"
+        if isinstance(driver, Nav2Driver) and driver.is_rejected and self._output.has_base():
+            found["rejected"] = _NAV2_REJECTS
         if discovered:
             found |= self._wiring(driver, now, age) | self._teammates(driver, now)
         return {subject: text for subject, text in found.items() if text}

@@ -38,10 +38,25 @@ class Nav2Output(Output):
             PoseStamped, base_topic(scenario, robot, "goal_pose"), 1
         )
         self._cancels: Any = node.create_client(CancelGoal, f"{self._action}/_action/cancel_goal")
-        node.create_subscription(
-            GoalStatusArray, f"{self._action}/_action/status", self._on_statuses, qos.LATCHED
-        )
+        self._status_topic = f"{self._action}/_action/status"
+        self._subscription = self._subscribe()
+        self._servers: set[bytes] = set()  # every publisher of the statuses that has been seen
         self._request: Any = None
+
+    def check_for_restart(self) -> bool:
+        """Whether a new action server has appeared since the last call. If so, forget the statuses.
+
+        A server publishes nothing until its first goal, and one that was killed stays in the ROS
+        graph for a while. So only the identity of the new publisher shows a restart.
+        """
+        publishers = self._node.get_publishers_info_by_topic(self._status_topic)
+        new = {bytes(info.endpoint_gid) for info in publishers} - self._servers
+        has_restarted = bool(new and self._servers)
+        self._servers |= new
+        if has_restarted:  # A new subscription gets the new server's list, if it has sent one.
+            self._node.destroy_subscription(self._subscription)
+            self.statuses, self._subscription = {}, self._subscribe()
+        return has_restarted
 
     def has_base(self) -> bool:
         """Whether a goal would be heard, and could be cancelled."""
@@ -73,6 +88,11 @@ class Nav2Output(Output):
         if self._request is not None and not self._request.done():
             self._cancels.remove_pending_request(self._request)
         self._request = self._cancels.call_async(CancelGoal.Request())
+
+    def _subscribe(self) -> Any:
+        return self._node.create_subscription(
+            GoalStatusArray, self._status_topic, self._on_statuses, qos.LATCHED
+        )
 
     def _on_statuses(self, message: GoalStatusArray) -> None:
         goals = sorted(

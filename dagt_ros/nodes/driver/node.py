@@ -19,6 +19,7 @@ from std_msgs.msg import Float64MultiArray
 from dagt_ros.core.errors import InputError
 from dagt_ros.driving.driver import Driver
 from dagt_ros.driving.localization.sources import pose_inputs
+from dagt_ros.driving.localization.sources.localized import FIXES
 from dagt_ros.driving.localization.sources.odometry import WHEELS
 from dagt_ros.driving.localization.sources.source import Input, Reading
 from dagt_ros.driving.nav2 import Nav2Driver
@@ -28,6 +29,7 @@ from dagt_ros.driving.traffic.coordinator import SAVE_PERIOD
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.nodes.common import floats, traffic
 from dagt_ros.nodes.driver.command_output import CommandOutput
+from dagt_ros.nodes.driver.fix_request import FixRequest
 from dagt_ros.nodes.driver.health import REPEAT, DriverHealth
 from dagt_ros.nodes.driver.memory import DriverMemory
 from dagt_ros.nodes.driver.nav2_output import Nav2Output
@@ -78,6 +80,8 @@ class DriverNode(Node):
         self._feeds = [PoseFeed(self, scenario, robot, each, self._on_pose) for each in inputs]
         if self._drive.stamped and WHEELS not in inputs:  # for the base's time alone
             PoseFeed(self, scenario, robot, WHEELS, self._on_pose)
+        fixes = [feed.topic for feed in self._feeds if feed.source == FIXES]
+        self._fix_request = FixRequest(self, fixes[0]) if fixes else None
         self._targets = TargetFeed(self, scenario, robot)
         scanning = has_scanner(scenario, robot)
         scans = ScanFeed(self, scenario, robot, self._on_scan) if scanning else None
@@ -218,6 +222,8 @@ class DriverNode(Node):
             output.send(command, driver.is_parked)
         else:
             assert isinstance(output, Nav2Output)
+            if output.check_for_restart():
+                driver.forget_goals()
             driver.note_statuses(output.statuses)
             output.send(driver.step(target, now, hold, has_base))
         if beacon := driver.team.beacon(now):
@@ -236,4 +242,6 @@ class DriverNode(Node):
         self._teammate_poses.follow(driver.team.silent(LeaseStatus.EXPIRED))
         for feed in self._feeds:
             feed.connect()
+        if self._fix_request and driver.pose_source.position_error:
+            self._fix_request.send()
         self._health.update(driver, now)

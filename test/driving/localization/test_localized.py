@@ -78,3 +78,43 @@ def test_a_late_fix_is_carried_on_from_its_own_moment_and_a_reset_waits_for_the_
     assert source.locate(WHEELS, Reading(Pose(0j), stamp=1.2)) is None
     source.locate(FIXES, Reading(Pose(7j), stamp=1.2))
     assert source.locate(WHEELS, Reading(Pose(0.05 + 0j), stamp=1.3)).pose.position == 0.05 + 7j
+
+
+def test_driving_on_with_no_fix_is_warned_of_until_one_comes():
+    trial = far_trip()
+    source = trial.drivers[0].pose_source
+    assert trial.run(2).drivers[0].pose_source.warning() == ""
+    assert "1 m with no fix" in trial.run(5).drivers[0].pose_source.warning()
+    Localiser(trial, 0).run(2)
+    assert source.warning() == ""
+
+
+@pytest.mark.parametrize(("off", "text"), [(0.3, ""), (2, "the first fix is 2.0 m from")])
+def test_a_first_fix_far_from_the_start_is_warned_of(off, text):
+    source = Localized(Pose(5j), DRIVE)
+    for tick in range(9):  # The robot's own 0.8 m do not count.
+        source.locate(WHEELS, Reading(Pose(0.1 * tick + 0j), stamp=tick))
+    source.locate(FIXES, Reading(Pose(0.8 + off + 5j), stamp=8))
+    source.locate(WHEELS, Reading(Pose(0.8 + 0j), stamp=9))
+    assert source.warning()[: len(text) or None] == text
+
+
+@pytest.mark.parametrize(("apart", "off"), [(0.5, 0), (0.8, 0.35j), (1.2, -0.35j), (1, 0.2 + 0.2j)])
+def test_a_stored_fix_is_allowed_for_until_the_next(apart, off):
+    """Two robots set off side by side. The second one's stored fix is `off` from the truth."""
+    trial = Trial(trips((0j, 3 + 0j), (apart * 1j, 3 + apart * 1j)), DRIVE, Conditions())
+    fixed_at = [0j, apart * 1j + off]
+    for row, position in enumerate(fixed_at):
+        trial.drivers[row].take_pose(FIXES, Reading(Pose(position), stamp=-60), trial.now(row))
+    trial.run(0.5)
+    assert trial.drivers[1].report.uncertainty == pytest.approx(0.35 if off else 0, abs=0.01)
+    while trial.time < 40 and not trial.arrived:
+        sensed_at = trial.time + Conditions.pose_age  # the stamp of the odometry of this moment
+        for row, base in enumerate(trial.bases):
+            if abs(base.pose.position - fixed_at[row]) > 0.36:
+                fixed_at[row], fix = base.pose.position, Reading(base.pose, stamp=sensed_at)
+                trial.drivers[row].take_pose(FIXES, fix, trial.now(row))
+        trial.step()
+    assert trial.arrived
+    assert max(trial.errors) < 0.05
+    assert all(driver.report.uncertainty < 0.05 for driver in trial.drivers)

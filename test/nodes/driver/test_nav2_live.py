@@ -10,7 +10,7 @@ pytest.importorskip("test_msgs")
 
 from bench import Bench, call, place, scenario, start_driver
 from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionClient, ActionServer, CancelResponse
+from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.task import Future
 from test_msgs.action import Fibonacci
 
@@ -28,9 +28,8 @@ class Navigator:
     def __init__(self, probe):
         self.poses, self.cancelled, self._goal = [], 0, None
         node, action = probe.node, "/a/navigate_to_pose"
-        self._server = ActionServer(
-            node, Fibonacci, action, self._execute, cancel_callback=lambda _: CancelResponse.ACCEPT
-        )
+        self.accepts, self._node, self._action = True, node, action
+        self._server = self._serve()
         self._client = ActionClient(node, Fibonacci, action)
         node.create_subscription(PoseStamped, "/a/goal_pose", self._on_pose, 1)
         node.create_timer(0.05, self._obey_cancel)
@@ -43,6 +42,21 @@ class Navigator:
         goal, self._goal = self._goal, None
         getattr(goal.handle, verdict)()
         goal.over.set_result(None)
+
+    def restart(self):
+        """Lose the goal, and publish no last status."""
+        self._server.destroy()
+        self._server, self._goal = self._serve(), None
+
+    def _serve(self):
+        return ActionServer(
+            self._node,
+            Fibonacci,
+            self._action,
+            self._execute,
+            goal_callback=lambda _: GoalResponse.ACCEPT if self.accepts else GoalResponse.REJECT,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
 
     def _on_pose(self, message):
         self.poses.append(message)
@@ -121,3 +135,14 @@ def test_the_goal_is_cancelled_on_a_stop_a_lost_agent_and_shutdown(probe, robot)
     bench.target.on = True
     cancels(lambda: driver.send_signal(signal.SIGINT))
     driver.finish(0)
+
+
+def test_an_inactive_nav2_is_waited_for_and_a_restarted_one_gets_the_goal_again(probe, robot):
+    (driver, bench), nav2 = robot, Navigator(probe)
+    nav2.accepts = False
+    bench.warns(driver, "does not accept goals")
+    probe.wait(lambda: bench.state() == "no_base", "no_base")
+    nav2.accepts = True
+    probe.wait(lambda: nav2.active and bench.state() == "driving", "a goal")
+    nav2.restart()
+    probe.wait(lambda: nav2.active, "the goal to be sent again", 30)

@@ -10,6 +10,7 @@ from bench import Bench, scenario, start_driver
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from probe import LATCHED
+from std_srvs.srv import Empty
 
 from dagt_ros.driving.localization.localizer import Localizer
 from dagt_ros.driving.localization.sources import POSE_SOURCES, pose_inputs
@@ -74,3 +75,28 @@ def test_a_stored_fix_on_amcl_pose_places_the_robot_and_odometry_carries_it_on(t
     probe.spin(1)
     bench.target.on = True
     bench.reaches(1, 1)
+
+
+def test_a_new_fix_is_asked_for_when_the_stored_one_is_old(team, probe):
+    bench, fix = Bench(probe, y=1), PoseWithCovarianceStamped()
+    fix.pose.pose.position.y, fix.header.stamp.sec = 0.7, 1
+    fixes = probe.node.create_publisher(PoseWithCovarianceStamped, "/a/amcl_pose", LATCHED)
+    fixes.publish(fix)
+
+    def stamp(message):
+        message.header.stamp = probe.node.get_clock().now().to_msg()
+        return message
+
+    def update(_, response):
+        fix.pose.pose.position.y = 1.0
+        fixes.publish(stamp(fix))
+        return response
+
+    probe.node.create_service(Empty, "/a/request_nomotion_update", update)
+    bench.sensor, bench.target.on = stamp, False
+    path = scenario(team, [{"name": "a", "start": [0, -1]}], pose_source="localized")
+    driver = start_driver(team, path)
+    bench.warns(driver, "/a/amcl_pose: the first fix is 1.7 m from")
+    probe.wait(lambda: fix.pose.pose.position.y == 1, "the request")
+    bench.target.on = True
+    bench.reaches(0.3, 1)

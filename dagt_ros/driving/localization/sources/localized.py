@@ -23,6 +23,9 @@ FIXES = Input(
 _HISTORY = 512  # odometry readings that a late fix can be matched with
 _SAME_TIME = 0.25  # seconds between a fix and its odometry, beyond which their clocks must differ
 _RESET = 0.3  # metres beyond top speed between two readings, which only a reset explains
+_UNREPORTED_MOVE = 0.35  # metres; AMCL gives no new fix until the robot has moved 0.25 along x or y
+_LONG_WITHOUT_FIX = 1.0  # metres; by default AMCL gives a fix every 0.25, and slam_toolbox 0.5
+_FAR_FROM_START = 0.5  # metres between the first fix and where the start puts the robot
 
 
 class Localized(PoseSource):
@@ -30,6 +33,9 @@ class Localized(PoseSource):
 
     A localiser may say nothing until the robot has moved, so until then it is taken to have begun
     on its start. A fix describes the moment of its stamp, and odometry carries it on from there.
+
+    The first fix may be a stored one, older than all the odometry that is held. The robot may have
+    moved since, so its poses have a `position_error` until the next fix.
     """
 
     inputs = (WHEELS, FIXES)
@@ -41,6 +47,9 @@ class Localized(PoseSource):
         self._known: Pose | None = start  # a pose in the shared frame; None after a reset
         self._odometry: Pose | None = None  # the odometry at that pose
         self._fixed = False
+        self._position_error = 0.0
+        self._first_offset = 0.0  # how far the first fix moved the robot, while that is news
+        self._first_odometry = 0j  # the odometry's position when that fix came
 
     @property
     def absolute(self) -> bool:
@@ -49,6 +58,37 @@ class Localized(PoseSource):
     @property
     def stateless(self) -> bool:
         return False
+
+    @property
+    def position_error(self) -> float:
+        return self._position_error
+
+    @property
+    def margin(self) -> float:
+        """A stored fix on the robot's start is trusted as much as the start is without any fix."""
+        return self._position_error if self._first_offset > self.drive.clearance else 0.0
+
+    def warning(self) -> str:
+        if self._odometry is None or not self._history:
+            return ""
+        here = self._history[-1].pose.position
+        if abs(here - self._odometry.position) > _LONG_WITHOUT_FIX:
+            return (
+                f"the robot has moved over {_LONG_WITHOUT_FIX:g} m with no fix, so odometry alone "
+                "counts. Is the localiser active, and has it been given an initial pose?"
+            )
+        is_recent = abs(here - self._first_odometry) <= _LONG_WITHOUT_FIX
+        if self._first_offset > _FAR_FROM_START and is_recent:
+            return (
+                f"the first fix is {self._first_offset:.1f} m from where the robot's start puts "
+                "it. The fix counts. Check the localiser's initial pose and map, and the `start`."
+            )
+        if self.margin:
+            return (
+                "the only fix is an old one, so the robot keeps farther from walls and teammates, "
+                "and may not get past them. Give the localiser the robot's pose again."
+            )
+        return ""
 
     def locate(self, source: Input, reading: Reading) -> Reading | None:
         if source == FIXES:
@@ -60,10 +100,7 @@ class Localized(PoseSource):
         self._history.append(reading)
         fix, self._fix = self._fix, None
         if fix is not None:
-            then = min(reversed(self._history), key=lambda old: abs(old.stamp - fix.stamp))
-            matched = abs(then.stamp - fix.stamp) <= _SAME_TIME
-            self._known, self._odometry = fix.pose, (then if matched else reading).pose
-            self._fixed = True
+            self._apply(fix)
         if self._known is None:
             return None
         self._odometry = self._odometry or reading.pose
@@ -73,6 +110,24 @@ class Localized(PoseSource):
     def restart(self) -> None:
         if not self._fixed:
             self._known, self._odometry = self.start, None
+
+    def _apply(self, fix: Reading) -> None:
+        """Pin a fix to the odometry of its own moment, or else to the newest."""
+        oldest, newest = self._history[0], self._history[-1]
+        then = min(reversed(self._history), key=lambda old: abs(old.stamp - fix.stamp))
+        is_matched = abs(then.stamp - fix.stamp) <= _SAME_TIME
+        odometry = (then if is_matched else newest).pose
+        self._position_error = 0.0
+        if not self._fixed and self._known is not None:  # the first fix
+            expected = self._known.compose(odometry.seen_from(self._odometry or odometry))
+            self._first_offset = abs(fix.pose.position - expected.position)
+            self._first_odometry = newest.pose.position
+            if not is_matched and fix.stamp < oldest.stamp:
+                moved = abs(newest.pose.position - oldest.pose.position)
+                self._position_error = _UNREPORTED_MOVE + moved
+        elif abs(newest.pose.position - self._first_odometry) > _LONG_WITHOUT_FIX:
+            self._first_offset = 0.0
+        self._known, self._odometry, self._fixed = fix.pose, odometry, True
 
     def _was_reset(self, before: Reading, after: Reading) -> bool:
         elapsed = min(max(after.stamp - before.stamp, 0.0), self.drive.pose_timeout)

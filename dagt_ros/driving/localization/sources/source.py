@@ -66,6 +66,20 @@ class PoseSource(ABC):
         """Whether a teammate that begins to listen in mid-run gets the same poses."""
         return True
 
+    @property
+    def position_error(self) -> float:
+        """The metres by which its poses may be off, beyond their noise."""
+        return 0.0
+
+    @property
+    def margin(self) -> float:
+        """The extra metres that the robot keeps from walls and teammates because of that."""
+        return self.position_error
+
+    def warning(self) -> str:
+        """A present reason to doubt its poses, in words; or an empty text."""
+        return ""
+
     @abstractmethod
     def locate(self, source: Input, reading: Reading) -> Reading | None:
         """The robot's pose, given a reading on one of `inputs`; or None if it gives no new one."""
