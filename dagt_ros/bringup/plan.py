@@ -26,6 +26,7 @@ from dagt_ros.core.settings import Settings
 from dagt_ros.runlog.layout import SCENARIO
 from dagt_ros.runlog.write import new_run_folder, save_scenario
 from dagt_ros.scenario.bases import require_ground_robots
+from dagt_ros.scenario.frames import require_tf2
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.scenario.names import clock_topic
 
@@ -60,6 +61,7 @@ def make_plan(choices: Choices) -> Plan:
     _refuse_conflicts(choices)
     if backend.drives:
         require_ground_robots(scenario)
+        require_tf2(scenario, [robot for robot in scenario.robots if robot.name in names])
         if not backend.takes_nav2 and any(scenario.drive_of(r).has_nav2 for r in scenario.robots):
             raise InputError(
                 f"{scenario.source}: drive.controller: the robots of backend {choices.backend} "

@@ -13,7 +13,7 @@ from dagt_ros.driving.localization.localizer import Localizer
 from dagt_ros.driving.localization.sources.source import Input, PoseSource, Reading
 from dagt_ros.driving.own_report import with_place
 from dagt_ros.driving.perception.known import KnownWorld
-from dagt_ros.driving.perception.scan import Scan
+from dagt_ros.driving.perception.scan import Mounting, Scan
 from dagt_ros.driving.perception.scanner import Scanner
 from dagt_ros.driving.planning.navigator import Navigator
 from dagt_ros.driving.planning.static_obstacles import NOTHING_SCANNED
@@ -56,6 +56,7 @@ class Driver:
         self._localizer = Localizer(member.start, drive, self._model)
         self.scanner = Scanner(drive, self._model) if member.scans else None
         self._known: KnownWorld | None = None
+        self._mounting: Mounting | None = None
         self._startup = StartupGate()
         self._navigator = Navigator(self.team.row, fleet)
         self._controller = Controller(drive, rule)
@@ -89,8 +90,11 @@ class Driver:
     def take_scan(self, scan: Scan, now: float) -> None:
         """Take a scan that has just come."""
         self._model.advance(now)
-        if self.scanner:
-            self.scanner.take(scan, self._known, now)
+        if not self.scanner:
+            return
+        if scan.mounting != self._mounting:  # What was learnt with another mounting is wrong.
+            self.scanner, self._mounting = Scanner(self._drive, self._model), scan.mounting
+        self.scanner.take(scan, self._known, now)
 
     def has_fresh_pose(self, now: float) -> bool:
         """Whether there is a valid pose that is young enough to drive by."""

@@ -8,6 +8,7 @@ from dagt_ros.core.bounds import Disc
 from dagt_ros.core.errors import InputError
 from dagt_ros.core.problem import scripts
 from dagt_ros.driving.localization.sources import pose_inputs
+from dagt_ros.driving.localization.sources.tf import TRANSFORMS
 from dagt_ros.driving.robot.fleet import Fleet, Member, require_drivable
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.scenario.model import Robot, Scenario
@@ -108,11 +109,11 @@ def _require_starts_on_the_map(scenario: Scenario) -> None:
 
 
 def _require_own_topics(scenario: Scenario) -> None:
-    """Raise `InputError` if two robots would read one sensor or command one base."""
+    """Raise `InputError` if two robots would read one sensor, TF aside, or command one base."""
     owners: dict[str, str] = {}
     for robot in scenario.robots:
         drive = scenario.drive_of(robot)
-        keys = [source.key for source in pose_inputs(drive)]
+        keys = [source.key for source in pose_inputs(drive) if source != TRANSFORMS]
         keys += ["goal_pose", "navigate_to_pose"] if drive.has_nav2 else ["cmd_vel"]
         for key in keys + ["scan"] * has_scanner(scenario, robot):
             topic, place = base_topic(scenario, robot, key), f"{robot.name}'s topics.{key}"

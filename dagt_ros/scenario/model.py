@@ -30,6 +30,7 @@ class Topics:
     pose: str | None = None  # None: the pose source's own default
     cmd_vel: str = "cmd_vel"
     scan: str | None = None  # None: the robot has no scanner
+    tf: str | None = None  # None: both `tf` in its namespace and `/tf`
     anchor: str | None = None  # None: only the agent's own `anchor` topic moves it
     goal_pose: str = "goal_pose"
     navigate_to_pose: str = "navigate_to_pose"
@@ -72,6 +73,7 @@ class Robot:
     cost: CostClass | None = None
     topics: Topics = Topics()
     namespace: str | None = None  # None: its name
+    base_frame: str | None = None  # None: `base_link` or `base_footprint`, perhaps prefixed
     drive: Drive | None = None  # None: the team's
     simulation: Imperfections | None = None  # None: the built-in simulator makes it perfect
 

@@ -33,6 +33,7 @@ _CLEARABLE = (
     "center_path",
     "cost",
     "namespace",
+    "base_frame",
     "simulation",
 )
 
@@ -142,6 +143,7 @@ def _readers(dimension: int) -> dict[str, Callable[[Value], Any]]:
         "topics": _topics,
         "simulation": lambda value: value.block(Imperfections),
         "namespace": _namespace,
+        "base_frame": _frame,
     }
 
 
@@ -162,6 +164,15 @@ def _namespace(value: Value) -> str:
     with value.blamed():
         check_namespace(namespace)
     return namespace
+
+
+def _frame(value: Value) -> str:
+    frame = value.text("a frame").lstrip("/")
+    if not re.fullmatch(r"\S{1,200}", frame):
+        raise value.error(
+            f"{frame[:210]!r} is not a TF frame: use 1 to 200 characters, and no space"
+        )
+    return frame
 
 
 def _bounds(value: Value, dimension: int) -> Area:

@@ -41,7 +41,7 @@ def likely_slips(scenario: Scenario, sources: Sequence[Entries], drive: Value) -
 
 def _slips(scenario: Scenario, robot: Robot, given: Entries) -> Iterator[tuple[str, str]]:
     drive = scenario.drive_of(robot)
-    for key, angle in (("heading", robot.heading), ("drive.scan_yaw", drive.scan_yaw)):
+    for key, angle in (("heading", robot.heading), ("drive.scan_yaw", drive.scan_yaw or 0.0)):
         if abs(angle) > _FULL_TURN and key in given and given[key].is_bare_number:
             yield key, f"{angle:g} is taken as radians; for degrees, write {angle:g}deg"
     for key, unless in _idle_keys(robot, drive):
@@ -75,6 +75,11 @@ def _idle_keys(robot: Robot, drive: Drive) -> Iterator[tuple[str, str]]:
             robot.topics.scan is None,
             tuple(f"drive.{key}" for key in _SCANNER_KEYS),
             "without topics.scan",
+        ),
+        (
+            "tf" not in inputs and robot.topics.scan is None,
+            ("base_frame", "topics.tf"),
+            "without drive.pose_source: tf or topics.scan",
         ),
         (drive.has_nav2, ("topics.scan", "topics.cmd_vel", "drive.stamped"), "with Nav2"),
         (

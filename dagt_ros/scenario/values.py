@@ -244,7 +244,9 @@ class Value:
         given: dict[str, Any] = {}
         for key, value in self.mapping(known).items():
             default, rules = known[key].default, known[key].metadata
-            if isinstance(default, bool):
+            if rules.get("nullable") and value.is_null:
+                given[key] = None
+            elif isinstance(default, bool) or rules.get("boolean"):
                 given[key] = value.boolean()
             elif isinstance(default, int):
                 given[key] = value.whole()

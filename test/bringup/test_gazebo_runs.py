@@ -47,7 +47,7 @@ def drives_off(probe, poses):
     probe.wait(lambda: poses and poses[-1].pose.position.x > 0.3, "the robot to drive")
 
 
-@pytest.mark.parametrize("source", ["odom", "pose"])
+@pytest.mark.parametrize("source", ["odom", "pose", "tf"])
 def test_robots_arrive_and_nothing_is_left(gazebo, probe, truth, tmp_path, source):
     poses = truth("lab/r0")
     child = gazebo(NEAR | {"drive": {"pose_source": source}}, "namespace:=lab")
@@ -57,8 +57,9 @@ def test_robots_arrive_and_nothing_is_left(gazebo, probe, truth, tmp_path, sourc
     assert worst_error(summary(tmp_path)["positions"], {"r0": (at.x, at.y)}) < 0.05
 
 
-def test_the_two_room_example_arrives_by_ground_truth(launch, tmp_path):
-    scenario = f"scenario:={ROOT / 'config' / 'two_rooms.yaml'}"
+@pytest.mark.parametrize("example", ["two_rooms.yaml", "office.yaml"])
+def test_an_example_with_walls_arrives_by_ground_truth(launch, tmp_path, example):
+    scenario = f"scenario:={ROOT / 'config' / example}"
     launch(scenario, "backend:=gazebo", "processes:=1").finish(0, 280)
     assert summary(tmp_path)["arrived"]
     assert min(least_gaps(tmp_path)) > 0

@@ -9,6 +9,7 @@ import yaml
 from dagt_ros.bringup.gazebo.world import gazebo_topics, world_sdf
 from dagt_ros.core.errors import InputError
 from dagt_ros.driving.localization.sources import pose_inputs
+from dagt_ros.driving.localization.sources.tf import TRANSFORMS
 from dagt_ros.scenario.bases import base_topic, has_scanner, require_ground_robots
 from dagt_ros.scenario.model import Scenario
 from dagt_ros.scenario.names import clock_topic, robot_topic
@@ -46,7 +47,7 @@ def bridges(scenario: Scenario) -> list[dict[str, str]]:
             topic = base_topic(scenario, robot, source.key)
             if not source.shared:
                 entries.append(_entry(topic, inside.odom, "nav_msgs/msg/Odometry", "Odometry"))
-            elif topic not in poses:
+            elif source != TRANSFORMS and topic not in poses:  # The watchdog's node sends TF.
                 poses.append(topic)
         entries += [_entry(t, inside.pose, "geometry_msgs/msg/PoseStamped", "Pose") for t in poses]
     return entries

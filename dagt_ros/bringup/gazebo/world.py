@@ -13,6 +13,7 @@ from dagt_ros.bringup.gazebo.sdf import add, fill, part
 from dagt_ros.bringup.gazebo.walls import add_room
 from dagt_ros.core.errors import InputError
 from dagt_ros.driving.robot.drive import Drive
+from dagt_ros.scenario.frames import simulated_frame
 from dagt_ros.scenario.model import Robot, Scenario
 
 STEP = 0.005
@@ -55,7 +56,7 @@ def world_sdf(scenario: Scenario, release: int, own_world: Path | None = None) -
     for index, robot in enumerate(scenario.robots):
         colour = (*colorsys.hsv_to_rgb(index / len(scenario.robots), 0.7, 0.9), 1)
         _anchor(team, robot, scenario.drive_of(robot), colour)
-        _robot(team, robot, scenario.drive_of(robot), colour, release)
+        _robot(team, scenario, robot, colour, release)
     if scenario.room:
         tallest = max(scenario.drive_of(robot).radius for robot in scenario.robots)
         add_room(team, scenario.room, 2 * tallest)
@@ -103,9 +104,10 @@ def _anchor(world: Element, robot: Robot, drive: Drive, colour: tuple[float, ...
 
 
 def _robot(
-    world: Element, robot: Robot, drive: Drive, colour: tuple[float, ...], release: int
+    world: Element, scenario: Scenario, robot: Robot, colour: tuple[float, ...], release: int
 ) -> None:
     """A disc on the axle's centre, with a nose. Every size is in proportion to the radius."""
+    drive = scenario.drive_of(robot)
     r, topics, rate = drive.radius, gazebo_topics(robot), max(drive.rate, 25)
     wheel, track, caster = 0.3 * r, 1.3 * r, 0.1 * r
     model = add(world, "model", name=model_name(robot))
@@ -139,8 +141,8 @@ def _robot(
             topic=topics.cmd_vel,
             odom_topic=topics.odom,
             odom_publish_frequency=rate,
-            frame_id=f"{robot.name}/odom",
-            child_frame_id=f"{robot.name}/base_link",
+            frame_id=simulated_frame(scenario, robot, "odom"),
+            child_frame_id=simulated_frame(scenario, robot, "base_link"),
             max_linear_acceleration=drive.max_acceleration,
             min_linear_acceleration=-drive.max_acceleration,
             max_angular_acceleration=drive.max_turn_acceleration,

@@ -13,16 +13,28 @@ from dagt_ros.driving.robot.kinematics import Pose
 _ERROR_CODE = 0.02  # metres; a shorter range is some scanner's way to say "no return"
 _USUAL_RANGE_MIN = 0.16  # metres; that of the LDS-02, which reports 0
 _LEAST_INCREMENT = 1e-6  # radians
+_MOST_TILT = math.radians(15)  # beyond which a scanner sees the floor, or over obstacles
+
+
+class Mounting(NamedTuple):
+    """A scanner's pose on the robot, and 1 if its angles run anticlockwise or else −1."""
+
+    pose: Pose
+    sense: int
+
+
+FORWARD = Mounting(Pose(0j), 1)
 
 
 class Scan(NamedTuple):
-    """The fields of a `LaserScan`."""
+    """The fields of a `LaserScan`, and the `mounting` of its frame unless the scenario gives it."""
 
     angle_min: float
     angle_increment: float
     range_min: float
     range_max: float
     ranges: np.ndarray
+    mounting: Mounting | None = None
 
     @property
     def least_range(self) -> float:
@@ -53,7 +65,14 @@ class Scan(NamedTuple):
         return ""
 
 
-def mounting(drive: Drive) -> tuple[Pose, int]:
-    """The scanner's pose on the robot, and 1 if its angles run anticlockwise or else −1."""
-    sensor = Pose(complex(drive.scan_x, drive.scan_y), drive.scan_yaw)
-    return sensor, -1 if drive.scan_inverted else 1
+def mounting(drive: Drive) -> Mounting:
+    """The mounting that the scenario gives. A key that it leaves out counts as zero."""
+    sensor = Pose(complex(drive.scan_x or 0.0, drive.scan_y or 0.0), drive.scan_yaw or 0.0)
+    return Mounting(sensor, -1 if drive.scan_inverted else 1)
+
+
+def level_mounting(pose: Pose, tilt: float) -> Mounting | None:
+    """The mounting of a scanner whose z axis is `tilt` from the robot's, if it scans level."""
+    if _MOST_TILT < tilt < math.pi - _MOST_TILT:
+        return None
+    return Mounting(pose, 1 if tilt <= _MOST_TILT else -1)

@@ -89,7 +89,7 @@ class Scanner:
         if self.fault:
             return
         drive, poses = self._drive, self._model.delayed_poses()
-        beams = Beams.of(scan, *mounting(drive))
+        beams = Beams.of(scan, *(scan.mounting or mounting(drive)))
         own = self._own_parts.find(beams, poses[0].heading)
         sweep = Sweep.of(beams, own, scan.range_max, poses, now)
         self.fault = self._check_coverage(sweep, known)

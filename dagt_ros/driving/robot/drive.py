@@ -16,6 +16,7 @@ class Drive:
 
     The scenario reader takes its keys from these fields. A number must be above 0 unless its
     field has `zero_ok`, `signed` or `angle`, and a text must be one of its field's `choices`.
+    A `nullable` field may be `null`.
     """
 
     model: str = field(default="unicycle", metadata={"choices": ("unicycle", "holonomic")})
@@ -36,10 +37,17 @@ class Drive:
     target_timeout: float = 1.5
     command_timeout: float = 0.5
     scan_timeout: float = 0.5
-    scan_x: float = field(default=0.0, metadata={"signed": True})
-    scan_y: float = field(default=0.0, metadata={"signed": True})
-    scan_yaw: float = field(default=0.0, metadata={"angle": True})
-    scan_inverted: bool = False
+    # The scanner's mounting. If all four are None, it comes from TF.
+    scan_x: float | None = field(default=None, metadata={"signed": True, "nullable": True})
+    scan_y: float | None = field(default=None, metadata={"signed": True, "nullable": True})
+    scan_yaw: float | None = field(default=None, metadata={"angle": True, "nullable": True})
+    scan_inverted: bool | None = field(default=None, metadata={"boolean": True, "nullable": True})
+
+    @property
+    def has_mounting(self) -> bool:
+        """Whether the scenario says where the scanner is."""
+        keys = (self.scan_x, self.scan_y, self.scan_yaw, self.scan_inverted)
+        return any(value is not None for value in keys)
 
     @property
     def has_nav2(self) -> bool:

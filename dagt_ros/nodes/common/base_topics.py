@@ -45,7 +45,15 @@ def stamp_of(message: Any) -> float:
 def read_pose(message: Any) -> Reading | None:
     """The pose in a stamped message, or None if it is not finite or has no orientation."""
     pose = pose_in(message)
-    p, q = pose.position, pose.orientation
+    return _reading(pose.position, pose.orientation, stamp_of(message))
+
+
+def read_transform(message: Any) -> Reading | None:
+    """As `read_pose`, for a `TransformStamped`."""
+    return _reading(message.transform.translation, message.transform.rotation, stamp_of(message))
+
+
+def _reading(p: Any, q: Any, stamp: float) -> Reading | None:
     if not plausible(p.x, p.y, p.z, q.x, q.y, q.z, q.w):
         return None
     upright, tipped = math.hypot(q.w, q.z), math.hypot(q.x, q.y)
@@ -53,7 +61,7 @@ def read_pose(message: Any) -> Reading | None:
         return None
     heading = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
     tilt = 2 * math.atan2(tipped, upright)
-    return Reading(Pose(complex(p.x, p.y), heading), p.z, tilt, stamp_of(message))
+    return Reading(Pose(complex(p.x, p.y), heading), p.z, tilt, stamp)
 
 
 def fill_pose(message: Any, pose: Pose) -> None:

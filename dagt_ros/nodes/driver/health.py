@@ -15,7 +15,7 @@ from dagt_ros.driving.traffic.leases import LEASE_TIME
 from dagt_ros.driving.traffic.reports import DriverState
 from dagt_ros.nodes.common.health import ERROR, OK, WARN, Health
 from dagt_ros.nodes.driver.output import Output
-from dagt_ros.nodes.driver.pose_feed import PoseFeed
+from dagt_ros.nodes.driver.pose_feed import Feed
 from dagt_ros.nodes.driver.scan_feed import ScanFeed
 from dagt_ros.nodes.driver.target_feed import TargetFeed
 from dagt_ros.scenario.model import Robot, Scenario
@@ -56,7 +56,7 @@ class DriverHealth:
         node: Node,
         scenario: Scenario,
         robot: Robot,
-        poses: Sequence[PoseFeed],
+        poses: Sequence[Feed],
         targets: TargetFeed,
         scans: ScanFeed | None,
         output: Output,

@@ -22,6 +22,7 @@ from dagt_ros.driving.localization.sources import pose_inputs
 from dagt_ros.driving.localization.sources.localized import FIXES
 from dagt_ros.driving.localization.sources.odometry import WHEELS
 from dagt_ros.driving.localization.sources.source import Input, Reading
+from dagt_ros.driving.localization.sources.tf import TRANSFORMS
 from dagt_ros.driving.nav2 import Nav2Driver
 from dagt_ros.driving.perception.scan import Scan
 from dagt_ros.driving.traffic.beacons import Beacon, LeaseStatus, encode_beacon
@@ -33,7 +34,7 @@ from dagt_ros.nodes.driver.fix_request import FixRequest
 from dagt_ros.nodes.driver.health import REPEAT, DriverHealth
 from dagt_ros.nodes.driver.memory import DriverMemory
 from dagt_ros.nodes.driver.nav2_output import Nav2Output
-from dagt_ros.nodes.driver.pose_feed import PoseFeed
+from dagt_ros.nodes.driver.pose_feed import Feed, PoseFeed
 from dagt_ros.nodes.driver.scan_feed import ScanFeed
 from dagt_ros.nodes.driver.target_feed import TargetFeed
 from dagt_ros.nodes.driver.team_stop import TeamStop
@@ -77,7 +78,7 @@ class DriverNode(Node):
             Float64MultiArray, team_topic(scenario, "traffic"), traffic.traffic_qos(1)
         )
         inputs = pose_inputs(self._drive)
-        self._feeds = [PoseFeed(self, scenario, robot, each, self._on_pose) for each in inputs]
+        self._feeds = [self._new_feed(robot, source) for source in inputs]
         if self._drive.stamped and WHEELS not in inputs:  # for the base's time alone
             PoseFeed(self, scenario, robot, WHEELS, self._on_pose)
         fixes = [feed.topic for feed in self._feeds if feed.source == FIXES]
@@ -139,6 +140,13 @@ class DriverNode(Node):
             self._driver.team.recall(regions or ())
             if regions is None:
                 self._stop.stop()
+
+    def _new_feed(self, robot: Robot, source: Input) -> Feed:
+        if source != TRANSFORMS:
+            return PoseFeed(self, self._scenario, robot, source, self._on_pose)
+        from dagt_ros.nodes.driver.tf_feed import TfFeed  # It imports tf2, which is optional.
+
+        return TfFeed(self, self._scenario, robot, self._on_pose, self._now)
 
     def _new_driver(self, now: float) -> Driver | Nav2Driver:
         self._incarnations.append(1 + secrets.randbits(47))

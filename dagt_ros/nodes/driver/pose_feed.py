@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy
@@ -14,6 +14,23 @@ from dagt_ros.nodes.common import qos
 from dagt_ros.nodes.common.base_topics import NEWEST_QOS, message_class, read_pose
 from dagt_ros.scenario.bases import base_topic
 from dagt_ros.scenario.model import Robot, Scenario
+
+
+class Feed(Protocol):
+    """What a driver needs of a `PoseFeed` or a `TfFeed`. `frame` is that of its poses."""
+
+    source: Input
+    topic: str
+    frame: str
+
+    def connect(self) -> None:
+        """Bring its subscriptions up to date. Call it again and again."""
+
+    def why_unconnected(self) -> str:
+        """Why no message can come, going by the ROS graph; empty if one can."""
+
+    def why_no_pose(self) -> str:
+        """What was wrong with the last message, or else the likely cause of the silence."""
 
 
 class PoseFeed:

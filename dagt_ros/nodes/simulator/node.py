@@ -14,8 +14,10 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from dagt_ros.driving.localization.sources import pose_inputs
+from dagt_ros.driving.localization.sources.tf import TRANSFORMS
 from dagt_ros.driving.robot.kinematics import STILL, Command
 from dagt_ros.nodes.common import base_topics
+from dagt_ros.nodes.common.frame_broadcaster import FrameBroadcaster
 from dagt_ros.scenario.bases import base_topic, has_scanner, start_pose
 from dagt_ros.scenario.model import Robot, Scenario
 from dagt_ros.scenario.names import team_namespace
@@ -40,16 +42,19 @@ class SimulatedRobot:
         self.base = Base(drive, self._start, self._imperfections)
         self._time = monotonic()
         self._outputs = []
+        frames = self._frames = FrameBroadcaster(node, scenario, robot)
         for source in pose_inputs(drive):
+            if source == TRANSFORMS:
+                continue
             kind = base_topics.message_class(source.types[0])
             message = kind()
-            message.header.frame_id = scenario.frame if source.shared else f"{robot.name}/odom"
+            message.header.frame_id = scenario.frame if source.shared else frames.odom
             if hasattr(message, "child_frame_id"):
-                message.child_frame_id = f"{robot.name}/base_link"
+                message.child_frame_id = frames.base
             publisher = node.create_publisher(kind, base_topic(scenario, robot, source.key), 1)
             self._outputs.append((source, publisher, message))
         self._scan = LaserScan()
-        self._scan.header.frame_id = f"{robot.name}/laser"
+        self._scan.header.frame_id = frames.laser
         self._scans = None
         if has_scanner(scenario, robot):
             self._scans = node.create_publisher(LaserScan, base_topic(scenario, robot, "scan"), 1)
@@ -63,6 +68,7 @@ class SimulatedRobot:
     def publish(self, stamp: Any) -> None:
         """Send the robot's pose."""
         self._catch_up()
+        self._frames.send(self.base.pose, stamp)
         for source, publisher, message in self._outputs:
             pose = self.base.pose if source.shared else self.base.pose.seen_from(self._start)
             message.header.stamp = stamp

@@ -109,12 +109,13 @@ def test_a_stored_fix_is_allowed_for_until_the_next(apart, off):
     trial.run(0.5)
     assert trial.drivers[1].report.uncertainty == pytest.approx(0.35 if off else 0, abs=0.01)
     while trial.time < 40 and not trial.arrived:
-        sensed_at = trial.time + Conditions.pose_age  # the stamp of the odometry of this moment
-        for row, base in enumerate(trial.bases):
-            if abs(base.pose.position - fixed_at[row]) > 0.36:
-                fixed_at[row], fix = base.pose.position, Reading(base.pose, stamp=sensed_at)
-                trial.drivers[row].take_pose(FIXES, fix, trial.now(row))
-        trial.step()
+        poses, then = [base.pose for base in trial.bases], trial.time
+        for _ in range(6):  # A fix takes 0.3 s to compute.
+            trial.step()
+        for row, pose in enumerate(poses):
+            if abs(pose.position - fixed_at[row]) > 0.36:
+                fixed_at[row] = pose.position
+                trial.drivers[row].take_pose(FIXES, Reading(pose, stamp=then), trial.now(row))
     assert trial.arrived
     assert max(trial.errors) < 0.05
     assert all(driver.report.uncertainty < 0.05 for driver in trial.drivers)

@@ -6,10 +6,11 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from bench import Bench, scenario, start_driver
+from bench import Bench, repeat, scenario, start_driver
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from probe import LATCHED
+from sensor_msgs.msg import LaserScan
 from std_srvs.srv import Empty
 
 from dagt_ros.driving.localization.localizer import Localizer
@@ -100,3 +101,13 @@ def test_a_new_fix_is_asked_for_when_the_stored_one_is_old(team, probe):
     probe.wait(lambda: fix.pose.pose.position.y == 1, "the request")
     bench.target.on = True
     bench.reaches(0.3, 1)
+
+
+def test_a_scanner_with_no_mounting_in_the_file_or_in_tf_is_warned_of_once(team, probe):
+    scan = LaserScan(angle_increment=math.tau / 360, range_min=0.1, range_max=8.0)
+    scan.header.frame_id, scan.ranges = "lidar", [5.0] * 360
+    repeat(probe, LaserScan, "/a/scan", scan)
+    path = scenario(team, [{"name": "a", "start": [0, 0], "topics": {"scan": "scan"}}])
+    driver = start_driver(team, path)
+    Bench(probe).moves()
+    assert driver.text.count("assumed to face forward") == 1

@@ -3,6 +3,7 @@
 from dagt_ros.driving.localization.sources.localized import Localized
 from dagt_ros.driving.localization.sources.odometry import WheelOdometry
 from dagt_ros.driving.localization.sources.source import Input, PoseSource
+from dagt_ros.driving.localization.sources.tf import TfPose
 from dagt_ros.driving.localization.sources.tracker import ExternalTracker
 from dagt_ros.driving.robot.drive import Drive
 
@@ -10,6 +11,7 @@ POSE_SOURCES: dict[str, type[PoseSource]] = {
     "odom": WheelOdometry,
     "pose": ExternalTracker,
     "localized": Localized,
+    "tf": TfPose,
 }
 
 
