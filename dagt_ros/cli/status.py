@@ -59,7 +59,8 @@ def _table(robots: dict[str, dict[str, Any]]) -> str:
             status = robot[kind] or {}
             states.append(status.get("state", _NOT_HEARD))
             if status.get("has_problem"):
-                notes.append(f"{name}'s {kind}: {status['message']}")
+                message = status["message"].removeprefix(f"{states[-1]}; ")
+                notes.append(f"{name}'s {kind}: {message}")
         position = "{:.2f}, {:.2f}".format(*robot["pose"]) if robot["pose"] else "-"
         distance = (robot["driver"] or {}).get("distance", "nan")
         to_go = "-" if distance == "nan" else f"{distance} m"

@@ -70,6 +70,8 @@ class TfTree:
         for transform in message.transforms:
             parent, child = transform.header.frame_id, transform.child_frame_id
             stamp = None if is_static else stamp_of(transform)
+            if stamp is not None and stamp <= 0:
+                continue  # It would pass for a static one, which never grows old.
             link = Link(parent.lstrip("/"), child.lstrip("/"), stamp)
             if self.links.add(link):
                 self._buffer.clear()  # or the old times stay the newest. Static links are kept.

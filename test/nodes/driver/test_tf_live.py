@@ -52,6 +52,15 @@ class LocalizedBase(Bench):
         probe.node.create_timer(0.05, self._send_odometry)
         probe.node.create_timer(0.2, self._send_correction)
 
+    def send_nonsense(self):
+        """Transforms that must be ignored: with no stamp, a negative one, NaN and no frames."""
+        odom = f"{self._prefix}odom"
+        negative = transform("map", odom, Pose(9j))
+        negative.transforms[0].header.stamp.sec = -5
+        for message in (transform("map", odom, Pose(9j)), negative, transform("", "", Pose(0j), 1)):
+            self._tf.publish(message)
+        self._send("map", "odom", Pose(complex(math.nan, 0)), ahead=1.0)
+
     def _send(self, parent, child, pose, ahead=0.0):
         seconds = self.epoch + self.clock() - self._began + ahead
         self._tf.publish(transform(parent, self._prefix + child, pose, seconds))
@@ -74,6 +83,7 @@ def test_a_robot_drives_by_tf_and_stands_while_its_localiser_is_dead(team, probe
     for error in (0.15j, 0j):  # corrections, closer together than a tracker's jumps may be
         base.error = error
         probe.spin(0.8)
+    base.send_nonsense()
     base.is_localized, died_at = False, base.position
     base.stands("no_pose")
     assert abs(base.position - died_at) < 1.3
