@@ -1,9 +1,10 @@
 """Learns a base's `Response` while it drives, by comparing measured travel with commanded travel.
 
-The travel is cut into short segments, and each updates three linear regressions:
+The travel is cut into short segments, and each updates these linear regressions:
 
-    measured distance = speed gain · commanded distance + creep · commanded turn
+    measured distance = speed gain · commanded distance
     measured turn     = turn gain · commanded turn + veer · measured distance
+    measured distance = creep · commanded turn, while the robot turns on the spot
     measured sideslip = −pivot · measured turn
 
 The sensor's delay is not known, so a changing speed would pass for a wrong gain. The first two
@@ -55,6 +56,7 @@ _SLIP = 0.1  # the standard deviation of a segment's travel, as a share of it
 _LEAST_ERROR = 0.002  # metres or radians, of the same
 _OUTLIER = 0.25  # a segment that is this share outside the bounds shows a fault, and not a gain
 _SIDEWAYS = 0.5  # so does one that goes sideways by this share of its length
+_ON_THE_SPOT = 0.05  # metres for each radian, below which a segment is a turn on the spot
 _SIGMAS = 2.0  # standard deviations in an upper bound
 _COVERED = 0.1  # the error of speed that `clearance` and the braking margin cover anyway
 _LEAST_VEER_ERROR = 0.2  # radians a metre
@@ -101,8 +103,9 @@ class Calibration:
 
     def __init__(self) -> None:
         self.response = Response()
-        self._speed = _Regression(_SPEED_GAIN, _DELAY, _CREEP)
+        self._speed = _Regression(_SPEED_GAIN, _DELAY)
         self._turn = _Regression(_TURN_GAIN, _DELAY, _VEER)
+        self._creep = _Regression(_CREEP)
         self._sideslip = _Regression(_PIVOT)
         self._began: Sequence[Travel] | None = None
         self._measured = Travel()
@@ -149,7 +152,12 @@ class Calibration:
         is_straight = abs(measured.imag) <= _SIDEWAYS * length + margin + sideslip
         if not (is_straight and _is_plausible(measured.real, length, late, SPEED_GAINS, margin)):
             return False
-        self._speed.add([length, late, told.turn * direction.real], measured.real, noise)
+        if max(length, abs(pending.distance)) <= _ON_THE_SPOT * abs(told.turn):
+            driven = self.response.speed_gain * told.distance.real
+            self._creep.add([told.turn], self._measured.distance.real - driven, noise)
+        else:
+            crept = self.response.creep * told.turn * direction.real
+            self._speed.add([length, late], measured.real - crept, noise)
         return True
 
     def _learn_turn(self, told: Travel, pending: Travel, noise: float) -> None:
@@ -170,7 +178,7 @@ class Calibration:
             speed_gain,
             turn_gain,
             veer=clamp(float(self._turn.values[2]), MOST_VEER),
-            creep=clamp(self._speed.if_significant(2), MOST_CREEP),
+            creep=clamp(self._creep.if_significant(0), MOST_CREEP),
             pivot=clamp(self._sideslip.if_significant(0), MOST_PIVOT),
             safe_gain=min(max(upper, 1.0), SPEED_GAINS[1]),
             turn_error=_SIGMAS * self._turn.sigma(0) / turn_gain,
