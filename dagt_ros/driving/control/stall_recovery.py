@@ -81,7 +81,7 @@ class StallRecovery:
         """The command that is wanted during a stall: mostly a zero."""
         assert own.stall is not None
         if self._try is None and self._is_due(own.stall, now) and speed_limit >= self._speed:
-            ways = (self._direction, -self._direction)
+            ways = self._directions(own.stall)
             direction = next((way for way in ways if self._is_free(way, own, around)), None)
             if direction is not None:
                 self._try, self._travelled_at_try = _Try(direction, now), travelled
@@ -97,6 +97,14 @@ class StallRecovery:
             return Command(0j, self._turn_rate)
         self.pause()
         return STILL
+
+    def _directions(self, stall: Stall) -> list[complex]:
+        """The directions that may be tried, in the robot's frame, the best first."""
+        directions = [self._direction, -self._direction]
+        if self._drive.model == "holonomic":
+            ways_back = [p.way_back for p in stall.places if p.way_back and p.heading_is_known]
+            directions += [way / abs(way) for way in ways_back]
+        return directions
 
     def _is_due(self, stall: Stall, now: float) -> bool:
         self._at_rest_since = min(self._at_rest_since, now) if stall.at_rest else math.inf
