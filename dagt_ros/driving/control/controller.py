@@ -7,9 +7,9 @@ import math
 
 from dagt_ros.driving.control.avoidance import Rule, keep_right, nearest_allowed
 from dagt_ros.driving.control.goal_checker import GoalChecker
-from dagt_ros.driving.control.limits import Surroundings, gather_limits
+from dagt_ros.driving.control.limits import Surroundings, contact_limits, gather_limits
 from dagt_ros.driving.control.looking import LookAround, sees_ahead
-from dagt_ros.driving.control.steering import head_for, to_command, turn_rate
+from dagt_ros.driving.control.steering import head_for, limit_sideslip, to_command, turn_rate
 from dagt_ros.driving.localization.estimate import PoseEstimate
 from dagt_ros.driving.perception.scanner import ScanView
 from dagt_ros.driving.planning.navigator import Plan
@@ -77,19 +77,23 @@ class Controller:
     def _steer(
         self, plan: Plan, own: PoseEstimate, velocity: complex, around: Surroundings
     ) -> Command:
-        drive, route = self._drive, plan.route
+        drive, route, pivot = self._drive, plan.route, own.response.pivot
         here, facing = own.predicted.position, own.predicted.facing
         # `lag` is an upper bound, so the next command may take effect anywhere between these two.
         positions = (here, own.pose.position)
+        roomy = around.with_room_to_turn(pivot)
         limits = gather_limits(
-            positions, own.uncertainty, velocity, around, route.keep_in, drive, self._rule
+            positions, own.uncertainty, velocity, roomy, route.keep_in, drive, self._rule
         )
         remaining = length(here, route.waypoints)
         wanted = head_for(route.waypoints[0] - here, remaining, drive, own.response.speed_gain)
         if not (plan.yielding or plan.request):  # with either, it is settled who goes where
             wanted = keep_right(wanted, limits.traffic)
         allowed = nearest_allowed(wanted, limits.all, drive.max_speed)
-        command = to_command(allowed, remaining, facing, limits.all, drive, own.response.pivot)
+        command = to_command(allowed, remaining, facing, limits.all, drive, pivot)
+        if pivot and command.turn:
+            tight = contact_limits(positions, velocity, around, drive, self._rule)
+            command = limit_sideslip(command, facing, pivot, limits.all, tight)
         if around.scan and command.velocity and not around.scan.covers(command.velocity):
             # The scanner cannot see that way, so the robot turns to face it.
             return Command(0j, turn_rate(cmath.phase(allowed / facing), drive))

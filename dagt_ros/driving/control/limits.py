@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from dagt_ros.driving.control.avoidance import (
@@ -20,6 +21,8 @@ from dagt_ros.driving.traffic.obstacles import Obstacle
 from dagt_ros.world.keep_in import KeepIn
 from dagt_ros.world.room import Walls
 
+_USABLE_CLEARANCE = 0.4
+
 
 class Surroundings(NamedTuple):
     """What a robot must keep clear of. `scan` is None if it has no scanner."""
@@ -35,6 +38,16 @@ class Surroundings(NamedTuple):
             for other in self.teammates
         ]
         return min([self.walls.clearance(position) - drive.radius, *gaps])
+
+    def with_room_to_turn(self, pivot: float) -> Surroundings:
+        """A turn swings a robot's centre round its `pivot`, so in traffic it keeps farther off."""
+        if not pivot:
+            return self
+        teammates = [
+            other._replace(spacing=other.spacing + 2 * abs(pivot)) if other.driving else other
+            for other in self.teammates
+        ]
+        return self._replace(teammates=teammates)
 
     def scan_speed_limit(self, drive: Drive) -> float:
         """The speed that anything which moves in the scan allows."""
@@ -78,3 +91,15 @@ def gather_limits(
             if -drive.radius < gap < reach:  # a robot that is well outside is on its way in
                 limits.append(surface_limit(normal, gap, drive))
     return Limits(limits, traffic)
+
+
+def contact_limits(
+    positions: Iterable[complex], velocity: complex, around: Surroundings, drive: Drive, rule: Rule
+) -> list[Limit]:
+    """The limits for a robot that may use up a part of its clearance, as it must to turn round."""
+    used = _USABLE_CLEARANCE * drive.clearance
+    teammates = [other._replace(spacing=other.spacing - used) for other in around.teammates]
+    scan = around.scan and around.scan._replace(standoff=around.scan.standoff - used)
+    nearer = Surroundings(around.walls, teammates, scan)
+    smaller = replace(drive, clearance=drive.clearance - used)
+    return gather_limits(positions, 0.0, velocity, nearer, KeepIn(), smaller, rule).all

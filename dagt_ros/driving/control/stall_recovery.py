@@ -20,7 +20,7 @@ from dagt_ros.world.keep_in import KeepIn
 
 _WAITS = (0.0, 1.0, 4.0)  # seconds at rest before each try
 _DISTANCE, _SPEED = 0.05, 0.1  # of each try, in metres and metres a second
-_TURN, _TURN_RATE = 0.25, 0.6  # a unicycle then turns, which shows up a mirrored frame
+_TURN, _TURN_RATE = 0.25, 0.5  # a unicycle then turns, which shows up a mirrored frame
 _RETRACING = 0.5  # radians within which a try goes back the way that the robot came
 _PROGRESS = 0.5  # metres of normal driving, after which a robot has all its tries again
 

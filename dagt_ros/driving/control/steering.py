@@ -14,6 +14,8 @@ _GENTLE = 0.5  # the share of its acceleration limits with which a robot plans t
 _SETTLING_PERIODS = 4
 _REVERSING = 0.5  # the longest route that a unicycle may drive backwards, in radii of the robot
 _IN_LINE = 0.25  # of the arrival tolerance: a target this near to the robot's axis is on it
+_HINDERED = 0.25  # the share of its turn rate, below which a robot makes room for its turn
+_MAKING_ROOM = 0.1  # metres a second at which it does
 _NEGLIGIBLE_SPEED = 1e-6
 
 
@@ -66,3 +68,18 @@ def to_command(
     speed = sign * abs(local) * max(math.cos(error), 0.0) ** 2
     speed *= allowed_share(speed * facing, limits)
     return Command(complex(speed), turn_rate(error, drive))
+
+
+def limit_sideslip(
+    command: Command, facing: complex, pivot: float, limits: Sequence[Limit], tight: Sequence[Limit]
+) -> Command:
+    """Slow a turn whose sideslip would break the `tight` limits, and roll to make room for it.
+
+    `limits` are the usual ones, which hold for the rolling.
+    """
+    share = allowed_share(-1j * pivot * command.turn * facing, tight)
+    velocity = command.velocity
+    if share < _HINDERED and abs(velocity) < _MAKING_ROOM:
+        rolls = [v * allowed_share(v * facing, limits) for v in (_MAKING_ROOM, -_MAKING_ROOM)]
+        velocity = complex(max(rolls, key=abs))
+    return Command(velocity, share * command.turn)

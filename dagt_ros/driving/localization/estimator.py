@@ -65,7 +65,7 @@ class PoseEstimator:
             stall = self._failure.stall(self._residual.confirmed if self._absolute else math.inf)
         else:
             unusual = max(0.0, self._residual.distance - tolerance.usual_distance)
-            uncertainty = SIGMAS.residual * sigma + unusual + response.margin(pending, self._drive)
+            uncertainty = SIGMAS.residual * sigma + unusual + response.overrun(pending)
         confidence = tolerance.confidence(self._residual)
         return PoseEstimate(
             pose, pose.compose(pending), sigma, uncertainty, confidence, confirmed, response, stall

@@ -84,8 +84,13 @@ class _Regression:
         """Keep the values, but trust them no more than the first guesses."""
         self._covariance = np.diag(self._first_variances)
 
-    def add(self, inputs: Sequence[float], measured: float, noise: float) -> None:
-        """Take one segment. `noise` is the standard deviation of each of the sensor's readings."""
+    def add(
+        self, inputs: Sequence[float], measured: float, noise: float, keep_first: bool = False
+    ) -> None:
+        """Take one segment. `noise` is the standard deviation of each of the sensor's readings.
+
+        With `keep_first`, the first parameter's value stays as it is, though its doubt counts.
+        """
         row = np.array(inputs)
         expected = row @ self.values
         # What is not exercised for a long time becomes no less certain than it was at first.
@@ -94,8 +99,11 @@ class _Regression:
         variance = 2 * noise**2 + (_SLIP * max(abs(expected), abs(measured)) + _LEAST_ERROR) ** 2
         spread = covariance @ row
         gain = spread / (row @ spread + variance)
+        if keep_first:
+            gain[0] = 0.0
         self.values = self.values + gain * (measured - expected)
-        self._covariance = covariance - np.outer(gain, spread)
+        kept = np.eye(len(row)) - np.outer(gain, row)  # Joseph's form, which suits any gain
+        self._covariance = kept @ covariance @ kept.T + variance * np.outer(gain, gain)
 
 
 class Calibration:
@@ -164,7 +172,9 @@ class Calibration:
         forward, turn = self._measured.distance.real, self._measured.turn
         margin = _SIGMAS * noise + MOST_VEER * abs(forward)
         if _is_plausible(turn, told.turn, pending.turn, TURN_GAINS, margin):
-            self._turn.add([told.turn, pending.turn, forward], turn, noise)
+            # Steering against a veer turns the robot very little, which says nothing of the gain.
+            may_be_veer = abs(told.turn) * self.response.turn_gain <= MOST_VEER * abs(forward)
+            self._turn.add([told.turn, pending.turn, forward], turn, noise, keep_first=may_be_veer)
 
     def _learn_pivot(self, told: Travel, noise: float) -> None:
         if not told.distance.imag:  # a holonomic base is also told to go sideways

@@ -73,13 +73,9 @@ class Response(NamedTuple):
         most = drive.max_turn_acceleration * elapsed / max(self.turn_gain, 1.0)
         return Command(velocity, last.turn + clamp(turn - last.turn, most))
 
-    def margin(self, pending: Pose, drive: Drive) -> float:
-        """The further distance that such a base must keep from everything, beyond its clearance.
-
-        It may overrun the `pending` move, and a turn on the spot swings its centre round the pivot.
-        """
-        overrun = (self.safe_gain / max(self.speed_gain, 1.0) - 1) * abs(pending.position)
-        return overrun + max(0.0, 2 * abs(self.pivot) - drive.clearance)
+    def overrun(self, pending: Pose) -> float:
+        """How much farther than the predicted `pending` move the base may go."""
+        return (self.safe_gain / max(self.speed_gain, 1.0) - 1) * abs(pending.position)
 
     def turn_range(self, move: Pose) -> tuple[float, float]:
         """The least and the most that a sound base can turn, when this response predicts `move`.

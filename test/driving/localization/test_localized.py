@@ -119,3 +119,12 @@ def test_a_stored_fix_is_allowed_for_until_the_next(apart, off):
     assert trial.arrived
     assert max(trial.errors) < 0.05
     assert all(driver.report.uncertainty < 0.05 for driver in trial.drivers)
+
+
+def test_a_base_is_learnt_even_if_a_fix_comes_with_every_odometry_reading():
+    trial = Trial(trips((0, 3)), DRIVE, Conditions(0, 0, gain=0.7))
+    while not trial.arrived and trial.time < 30:
+        fix = Reading(trial.bases[0].pose, stamp=trial.time)
+        trial.drivers[0].take_pose(FIXES, fix, trial.now(0))
+        trial.step()
+    assert trial.drivers[0].response.speed_gain == pytest.approx(0.7, abs=0.05)

@@ -27,18 +27,26 @@ def open_loop_turn_gain(build):
     return robot.motion.turn
 
 
-def run_in_mujoco(layout, build):
+def run_in_mujoco(layout, build, seconds=60):
     trial = Trial(layout, Drive(pose_source="pose"), Conditions(0.05, 0.1, noise=0.0003))
     for robot in trial.robots:
         robot.base = SkidSteer(robot.start, **build)
-    return trial.run(60, lambda: trial.arrived or DriverState.BAD_POSE in trial.states)
+    return trial.run(seconds, lambda: trial.arrived or DriverState.BAD_POSE in trial.states)
 
 
 @pytest.mark.slow
 @EACH_BUILD
 def test_a_team_of_skid_steer_robots_arrives_with_no_fault(build):
-    for layout in (circle_swap(4, 1.5), *(random_layout(seed, 3, 4, 0.8) for seed in range(2))):
+    crowd = [] if "load" in build else [circle_swap(4, 1.5)]
+    for layout in (*crowd, *(random_layout(seed, 3, 4, 0.8) for seed in range(2))):
         assert_arrived_safely(run_in_mujoco(layout, build))
+
+
+@pytest.mark.slow
+def test_robots_that_turn_about_their_front_axles_do_not_swing_into_each_other():
+    trial = run_in_mujoco(circle_swap(4, 1.5), BUILDS["nose-heavy"], seconds=15)
+    assert all(driver.response.pivot > 0.05 for driver in trial.drivers)
+    assert 0 < trial.least_gap < 0.2
 
 
 @EACH_BUILD

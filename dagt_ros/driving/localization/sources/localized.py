@@ -22,6 +22,7 @@ FIXES = Input(
 
 _HISTORY = 512  # odometry readings that a late fix can be matched with
 _SAME_TIME = 0.25  # seconds between a fix and its odometry, beyond which their clocks must differ
+_NO_CORRECTION = 0.002  # metres or radians; after a smaller fix, the step is checked as any other
 _RESET = 0.3  # metres beyond top speed between two readings, which only a reset explains
 _UNREPORTED_MOVE = 0.35  # metres; AMCL gives no new fix until the robot has moved 0.25 along x or y
 _LONG_WITHOUT_FIX = 1.0  # metres; by default AMCL gives a fix every 0.25, and slam_toolbox 0.5
@@ -99,17 +100,28 @@ class Localized(PoseSource):
             self._known, self._fixed = None, False
         self._history.append(reading)
         fix, self._fix = self._fix, None
+        before, was_fixed = self._carried_on(reading.pose), self._fixed
         if fix is not None:
             self._apply(fix)
-        if self._known is None:
-            return None
         self._odometry = self._odometry or reading.pose
-        pose = self._known.compose(reading.pose.seen_from(self._odometry))
-        return reading._replace(pose=pose, corrected=fix is not None)
+        pose = self._carried_on(reading.pose)
+        if pose is None:
+            return None
+        moved = pose.seen_from(before or pose)
+        has_moved = max(abs(moved.position), abs(moved.heading)) > _NO_CORRECTION
+        return reading._replace(
+            pose=pose, corrected=fix is not None and (has_moved or not was_fixed)
+        )
 
     def restart(self) -> None:
         if not self._fixed:
             self._known, self._odometry = self.start, None
+
+    def _carried_on(self, odometry: Pose) -> Pose | None:
+        """The last known pose, moved by the odometry since."""
+        if self._known is None:
+            return None
+        return self._known.compose(odometry.seen_from(self._odometry or odometry))
 
     def _apply(self, fix: Reading) -> None:
         """Pin a fix to the odometry of its own moment, or else to the newest."""
@@ -118,8 +130,7 @@ class Localized(PoseSource):
         is_matched = abs(then.stamp - fix.stamp) <= _SAME_TIME
         odometry = (then if is_matched else newest).pose
         self._position_error = 0.0
-        if not self._fixed and self._known is not None:  # the first fix
-            expected = self._known.compose(odometry.seen_from(self._odometry or odometry))
+        if not self._fixed and (expected := self._carried_on(odometry)):  # the first fix
             self._first_offset = abs(fix.pose.position - expected.position)
             self._first_odometry = newest.pose.position
             if not is_matched and fix.stamp < oldest.stamp:
