@@ -28,7 +28,7 @@ class Localizer:
         self._calibration = Calibration()
         self._estimator: PoseEstimator | None = None
         self._first_fault = PoseFault.NONE
-        self._resumed = False
+        self._resumed = self._was_located = False
 
     @property
     def fault(self) -> PoseFault:
@@ -77,6 +77,7 @@ class Localizer:
         """An operator says that the pose is right now. After a fault, begin again from it."""
         if self.fault:
             self.receiver.restart()
+            self._was_located |= self.located
             self._estimator, self.located = None, False
             self._first_fault, self._resumed = PoseFault.NONE, True
 
@@ -93,4 +94,6 @@ class Localizer:
             if regions is None:
                 return
             fault = check_history(estimator.filter, self._start, regions, absolute, self._resumed)
+            if fault is PoseFault.OFF_START and self._was_located:
+                fault = PoseFault.NONE  # it began rightly, and has only turned on its start since
         self._first_fault, self.located, self._resumed = fault, not fault, False

@@ -173,3 +173,12 @@ def test_a_parked_robot_that_creeps_is_brought_back():
 @pytest.mark.parametrize("seed", long_after(2, range(20)))
 def test_seeded_teams_of_imperfect_bases_arrive(seed):
     assert_arrived_safely(bases_trial(seed).run(TIME_LIMIT))
+
+
+def test_a_resume_accepts_odometry_that_stalled_while_turning_on_its_start():
+    faults = Imperfections(stall_after=0.4, stall_time=20)
+    trial = on(faults, trips((0, -3))._replace(starts=[Pose(0j)]), Drive()).wait(22)
+    assert trial.states == [DriverState.BAD_POSE]
+    assert abs(trial.bases[0].pose.heading) > 0.2
+    trial.resume()
+    assert_arrived_safely(trial.run(20))
