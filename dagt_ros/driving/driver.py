@@ -154,7 +154,8 @@ class Driver:
         assert own is not None
         assert target is not None
         speed_limit = self._speed_limit(own, team, around)
-        if not speed_limit:
+        # A parked robot holds no lease, so its limit is 0. It must still be able to ask for room.
+        if not speed_limit and not self._controller.goal_checker.parked:
             self._pause()
 
         # Plan.

@@ -25,6 +25,7 @@ _ASKED = 3.0  # metres of route that are asked for
 _NEAR_LANE = 0.4  # metres beyond the spacing, within which a robot is taken to be waiting for us
 _PASSED = 1.0  # metres that a robot goes on asking for, once it is moving again
 _THERE = 0.25  # radii of route that remain, within which a robot asks for nothing
+_AS_NEAR_AS_IT_CAN = 0.4  # the same short of its goal: more than a parked robot may leave
 _HELD_UP = 2.5  # seconds without progress, and the time to turn round, before a robot asks
 _HELD_UP_IN_THE_OPEN = 12.0  # the same where a crowd sorts itself out sooner as a roundabout
 _GIVE_UP = 12.0  # seconds of asking without progress, after which others get their turn
@@ -80,7 +81,8 @@ class Requester:
         """Bring `request` up to date. Return whether the robot has just given up on this trip."""
         here, route = trip.here, trip.route
         remaining = length(here, route.waypoints)
-        if remaining <= _THERE * self._drive.radius and not route.needs_room:
+        there = _THERE if route.reaches else _AS_NEAR_AS_IT_CAN
+        if remaining <= there * self._drive.radius and not route.needs_room:
             self.withdraw()
             return False
         # A provisional route may go through walls, so its length says nothing of progress.

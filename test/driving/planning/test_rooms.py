@@ -140,3 +140,9 @@ def test_a_huge_disc_takes_few_corners_and_is_still_driven_round():
     room = Room((), (Solid((-1000j,), 1000.0),))
     assert len(Roadmap(room, 0.25).nodes.points) <= 128
     assert_arrived_safely(in_room(Room((), (Solid((-8j,), 8.0),)), (-4 - 0.5j, 4 - 0.5j)).run(40))
+
+
+def test_a_robot_that_stands_far_from_the_door_can_ask_to_have_it_cleared():
+    # Getting any nearer to its target would take a long detour, so it waits where it is.
+    room = Room(rectangle(0j, 8 + 4j), tuple(wall_with_doors(4, 4, [(3.4, 0.7)])))
+    assert_arrived_safely(in_room(room, (3.6 + 0.5j, 4.5 + 0.5j), (4 + 3.4j, 4 + 3.4j)).run(60))
