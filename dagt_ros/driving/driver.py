@@ -160,9 +160,9 @@ class Driver:
 
         # Plan.
         destination = self._controller.goal_checker.destination(own, target)
-        scanned = scan.obstacles if scan else NOTHING_SCANNED
+        scanned, standoff = (scan.obstacles, scan.standoff) if scan else (NOTHING_SCANNED, 0.0)
         plan = self._navigator.plan(
-            own.predicted.position, destination, team.obstacles, now, scanned
+            own.predicted.position, destination, team.obstacles, now, scanned, standoff
         )
 
         # Control.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dagt_ros.driving.robot.kinematics import Pose
 from dagt_ros.driving.robot.motion_model import DELAYS
-from dagt_ros.driving.robot.response import Response
+from dagt_ros.driving.robot.response import TURN_GAINS, Response
 from dagt_ros.world.geometry import dot
 
 _PATH_MEMORY = 0.45  # metres of confirmed travel over which an error of position fades by 1/e
@@ -30,6 +30,8 @@ class Residual(NamedTuple):
         angle: The least error of heading.
         lasting_angle: The lesser of the last two angles, which one noisy heading cannot raise.
         confirmed: The length of commanded path that the sensor has shown.
+        unanswered_turn: The least that a sound base has turned, either way, since the pose last
+            changed at all. Turns to and fro do not cancel in this, as they do in `turns`.
         responsive: Whether the pose changed when the robot was last told to move.
     """
 
@@ -39,6 +41,7 @@ class Residual(NamedTuple):
     angle: float = 0.0
     lasting_angle: float = 0.0
     confirmed: float = 0.0
+    unanswered_turn: float = 0.0
     responsive: bool = True
 
     def after_step(
@@ -62,7 +65,11 @@ class Residual(NamedTuple):
             kept = math.exp(-(travelled + turned) / _TURN_MEMORY)
             low, high = response.turn_range(move)
             turns.append((least * kept + step.heading - high, most * kept + step.heading - low))
-        angle = min(max(least, -most, 0.0) for least, most in turns)
+        unanswered = 0.0
+        if step == Pose(0j):
+            told = abs(moves[0].heading) / response.turn_gain
+            unanswered = self.unanswered_turn + TURN_GAINS[0] * told
+        angle = max(unanswered, min(max(least, -most, 0.0) for least, most in turns))
         told_to_move = moves[0] != Pose(0j)
         return Residual(
             offsets,
@@ -71,6 +78,7 @@ class Residual(NamedTuple):
             angle=angle,
             lasting_angle=min(self.angle, angle),
             confirmed=self.confirmed + _along(step.position, facing * moves[0].position),
+            unanswered_turn=unanswered,
             responsive=step != Pose(0j) if told_to_move else self.responsive,
         )
 

@@ -65,13 +65,15 @@ class Navigator:
         others: Sequence[Obstacle],
         now: float,
         scanned: np.ndarray = NOTHING_SCANNED,
+        scan_distance: float = 0.0,
     ) -> Plan:
         """The route to the target, or out of the way of those who come first.
 
         `scanned` has the static obstacles that the scanner has seen and that are not known walls,
         as points in the shared frame. They should be about 5 cm apart, and a few hundred at most.
+        `scan_distance` is kept from them, if the scanner's blind zone needs more than a wall does.
         """
-        requester, static = self._requester, StaticObstacles(self._roadmap, scanned)
+        requester, static = self._requester, StaticObstacles(self._roadmap, scanned, scan_distance)
         stronger = requester.stronger_requests(others)
         asks_for_itself = requester.request is not None and not requester.request.depth
         asked = self._asked(others, stronger, target) if asks_for_itself else []

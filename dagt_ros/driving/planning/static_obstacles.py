@@ -24,7 +24,7 @@ _NODES_AT_ONCE, _NODE_COST, _SORTING_COST = 1000, 0.8, 2.0  # see `work`
 
 
 class StaticObstacles:
-    """The robot keeps the same distance from each of the `scanned` points as from a wall.
+    """The robot keeps `distance` from the `scanned` points, and at least as much as from a wall.
 
     Attributes:
         roadmap: The graph of the known walls.
@@ -32,10 +32,13 @@ class StaticObstacles:
         discs: What a new route keeps out of, around them.
     """
 
-    def __init__(self, roadmap: Roadmap, scanned: np.ndarray = NOTHING_SCANNED) -> None:
+    def __init__(
+        self, roadmap: Roadmap, scanned: np.ndarray = NOTHING_SCANNED, distance: float = 0.0
+    ) -> None:
         scanned = scanned[np.isfinite(scanned)]  # a copy, since planning may outlast the step
         self.roadmap, self.scanned, self._space = roadmap, scanned, roadmap.space
-        self._least = Discs(scanned, np.full(len(scanned), self._space.wall_distance))
+        self._distance = max(distance, self._space.wall_distance)
+        self._least = Discs(scanned, np.full(len(scanned), self._distance))
         self.discs = Discs(scanned, self._least.radii + _NOISE)
 
     def pushed_clear(self, point: complex) -> complex:
@@ -43,7 +46,7 @@ class StaticObstacles:
         clear = off_walls = self._space.pushed_clear(point)
         if not len(self.scanned):
             return clear
-        radius = self._space.wall_distance + _NOISE
+        radius = self._distance + _NOISE
         for _ in range(_PUSHES):
             offsets = clear - self.scanned
             offset = complex(offsets[np.abs(offsets).argmin()])
@@ -80,7 +83,7 @@ class StaticObstacles:
 
     def covers(self, point: complex) -> bool:
         """Whether a robot at `point` would be too near to a scanned point."""
-        return bool((np.abs(self.scanned - point) < self._space.wall_distance).any())
+        return bool((np.abs(self.scanned - point) < self._distance).any())
 
     def has_lost(self, earlier: np.ndarray) -> bool:
         """Whether any of these points, which were scanned earlier, has gone."""
@@ -95,7 +98,7 @@ class StaticObstacles:
         nodes in one cell that face one way, only the outermost and the two at the ends are kept.
         """
         nodes, tree = self.discs.nodes(margin), cKDTree(columns(self.scanned))
-        radius = self._space.wall_distance + _NOISE + _PAST_THE_EDGE
+        radius = self._distance + _NOISE + _PAST_THE_EDGE
         free = np.zeros(len(nodes.points), dtype=bool)
         for rows in batches(len(free), _NODES_AT_ONCE):
             yield _NODE_COST * len(free[rows])
@@ -103,7 +106,7 @@ class StaticObstacles:
             free[rows] = np.isinf(gaps)
         yield _SORTING_COST * int(free.sum())
         nodes, facings = nodes.select(free), np.flatnonzero(free) % SIDES
-        cells = np.floor(columns(nodes.points) / (_CELL * self._space.wall_distance))
+        cells = np.floor(columns(nodes.points) / (_CELL * self._distance))
         groups = np.column_stack([facings, cells])
         along_and_in = nodes.points * unit(nodes.onward - nodes.back).conj()
         measures = (along_and_in.imag, along_and_in.real, -along_and_in.real)

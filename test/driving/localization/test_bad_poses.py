@@ -222,3 +222,12 @@ def test_a_localisers_corrections_in_a_steady_stream_trip_nothing():
         assert not fault_of(trial.wait(2.5))
     mend(trial.robots[0])
     assert_arrived_safely(trial.run(20))
+
+
+def test_a_frozen_pose_stops_a_robot_that_only_turns_to_and_fro():
+    trial = Trial(trips((0, 0)), TRACKED, MOCAP).wait(2)
+    freeze(trial.robots[0])
+    for swing in range(12):
+        trial.targets[0] = cmath.rect(5, 2 * (-1) ** swing)
+        trial.wait(0.5)
+    assert fault_of(trial) is PoseFault.FROZEN
