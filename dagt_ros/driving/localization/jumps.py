@@ -40,9 +40,10 @@ def measure_jump(
     distance = abs(step.position - nearest_on_segment(step.position, 0j, reach)) - bend
 
     turns = [0.0] + [new.heading - old.heading for k, old in enumerate(before) for new in after[k:]]
-    least, _ = response.turn_range(Pose(longest.position, min(turns)))
-    _, most = response.turn_range(Pose(longest.position, max(turns)))
+    least = min(response.extreme_turns(Pose(longest.position, min(turns))))
+    most = max(response.extreme_turns(Pose(longest.position, max(turns))))
     angle = max(step.heading - max(most, 0.0), min(least, 0.0) - step.heading)
+    angle -= response.veer_error * abs(longest.position)
     if any(turns):  # between two of the delays, a turn can peak this much higher
         angle -= drive.max_turn_acceleration * (DELAY_ERROR * drive.lag) ** 2 / 2
     return Jump(

@@ -12,7 +12,8 @@ from dagt_ros.driving.robot.response import TURN_GAINS, Response
 from dagt_ros.world.geometry import dot
 
 _PATH_MEMORY = 0.45  # metres of confirmed travel over which an error of position fades by 1/e
-_TURN_MEMORY = 2.0  # the same for heading: radians of confirmed turning, or metres of travel
+_TURN_MEMORY = 2.0  # the same for heading, in radians of confirmed turning
+_VEER_MEMORY = 1.5  # and in metres of confirmed travel, so that an unlearnt veer does not add up
 _REST_MEMORY = 0.5  # the same for both: seconds at rest
 
 
@@ -24,8 +25,8 @@ class Residual(NamedTuple):
 
     Attributes:
         offsets: The error of position, for each delay.
-        turns: The least and the most that the error of heading can be, for each delay. They differ,
-            since a sound base may turn more or less than it is told.
+        turns: The errors of heading for each delay, at the least and at the most turn gain. If
+            their signs differ, some gain between those explains the turns.
         distance: The least error of position.
         angle: The least error of heading.
         lasting_angle: The lesser of the last two angles, which one noisy heading cannot raise.
@@ -56,20 +57,20 @@ class Residual(NamedTuple):
             response: The one by which those moves were predicted.
         """
         offsets, turns = [], []
-        for move, offset, (least, most) in zip(moves, self.offsets, self.turns, strict=True):
+        for move, offset, (weak, strong) in zip(moves, self.offsets, self.turns, strict=True):
             wanted = facing * move.position
             travelled = min(max(_along(step.position, wanted), 0.0), abs(wanted))
             same_way = step.heading * move.heading > 0
             turned = min(abs(step.heading), abs(move.heading)) if same_way else 0.0
             offsets.append(offset * math.exp(-travelled / _PATH_MEMORY) + step.position - wanted)
-            kept = math.exp(-(travelled + turned) / _TURN_MEMORY)
-            low, high = response.turn_range(move)
-            turns.append((least * kept + step.heading - high, most * kept + step.heading - low))
+            kept = math.exp(-travelled / _VEER_MEMORY - turned / _TURN_MEMORY)
+            little, much = response.extreme_turns(move)
+            turns.append((weak * kept + step.heading - little, strong * kept + step.heading - much))
         unanswered = 0.0
         if step == Pose(0j):
             told = abs(moves[0].heading) / response.turn_gain
             unanswered = self.unanswered_turn + TURN_GAINS[0] * told
-        angle = max(unanswered, min(max(least, -most, 0.0) for least, most in turns))
+        angle = max(unanswered, min(max(min(pair), -max(pair), 0.0) for pair in turns))
         told_to_move = moves[0] != Pose(0j)
         return Residual(
             offsets,
@@ -89,7 +90,7 @@ class Residual(NamedTuple):
         kept = math.exp(-duration / _REST_MEMORY)
         return self._replace(
             offsets=[offset * kept for offset in self.offsets],
-            turns=[(least * kept, most * kept) for least, most in self.turns],
+            turns=[(weak * kept, strong * kept) for weak, strong in self.turns],
         )
 
 

@@ -21,6 +21,7 @@ import numpy as np
 
 from dagt_ros.driving.robot.motion_model import Travel
 from dagt_ros.driving.robot.response import (
+    LIKELY_VEER,
     MOST_CREEP,
     MOST_PIVOT,
     MOST_VEER,
@@ -173,7 +174,7 @@ class Calibration:
         margin = _SIGMAS * noise + MOST_VEER * abs(forward)
         if _is_plausible(turn, told.turn, pending.turn, TURN_GAINS, margin):
             # Steering against a veer turns the robot very little, which says nothing of the gain.
-            may_be_veer = abs(told.turn) * self.response.turn_gain <= MOST_VEER * abs(forward)
+            may_be_veer = abs(told.turn) * self.response.turn_gain <= LIKELY_VEER * abs(forward)
             self._turn.add([told.turn, pending.turn, forward], turn, noise, keep_first=may_be_veer)
 
     def _learn_pivot(self, told: Travel, noise: float) -> None:

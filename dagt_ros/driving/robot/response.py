@@ -14,8 +14,11 @@ SPEED_GAINS = (0.6, 1.3)
 TURN_GAINS = (0.5, 2.0)
 """The same for its turn rate. Skid-steer bases span all of this, depending on the floor."""
 
-MOST_VEER = 1.5
+LIKELY_VEER = 1.5
 """Radians for each metre. Wheels 16 cm apart, one 10% fast and one 10% slow, give 1.25."""
+
+MOST_VEER = 4.0
+"""The same on a base that is also slow, and turns at twice its command."""
 
 MOST_CREEP = 0.05
 """Metres for each radian."""
@@ -47,7 +50,7 @@ class Response(NamedTuple):
     pivot: float = 0.0
     safe_gain: float = SPEED_GAINS[1]
     turn_error: float = 1.0
-    veer_error: float = MOST_VEER
+    veer_error: float = LIKELY_VEER
 
     def motion(self, command: Command) -> Command:
         """The true velocity of a base that has reached this command."""
@@ -77,13 +80,12 @@ class Response(NamedTuple):
         """How much farther than the predicted `pending` move the base may go."""
         return (self.safe_gain / max(self.speed_gain, 1.0) - 1) * abs(pending.position)
 
-    def turn_range(self, move: Pose) -> tuple[float, float]:
-        """The least and the most that a sound base can turn, when this response predicts `move`.
+    def extreme_turns(self, move: Pose) -> tuple[float, float]:
+        """The turn at the least and at the most gain, when this response predicts `move`.
 
-        It spans all of `TURN_GAINS`, since a skid-steer base's gain changes with every curve.
+        They span all of `TURN_GAINS`, since a skid-steer base's gain changes with every curve.
         """
         veered = self.veer * move.position.real
         commanded = (move.heading - veered) / self.turn_gain
-        least, most = sorted(gain * commanded for gain in TURN_GAINS)
-        margin = self.veer_error * abs(move.position)
-        return least + veered - margin, most + veered + margin
+        least, most = (gain * commanded for gain in TURN_GAINS)
+        return least + veered, most + veered

@@ -231,3 +231,11 @@ def test_a_frozen_pose_stops_a_robot_that_only_turns_to_and_fro():
         trial.targets[0] = cmath.rect(5, 2 * (-1) ** swing)
         trial.wait(0.5)
     assert fault_of(trial) is PoseFault.FROZEN
+
+
+def test_a_noisy_heading_that_turns_by_a_right_angle_is_caught_at_once():
+    for seed in range(12):
+        conditions = replace(SENSORS["5 Hz and 3 cm"], seed=seed)
+        trial = Trial(trips((0, 20)), TRACKED, conditions).wait(8)
+        trial.robots[0].sensor = shifted(turn=1.57)
+        assert fault_of(trial.wait(0.5)), seed
