@@ -115,7 +115,7 @@ def _require_own_topics(scenario: Scenario) -> None:
         drive = scenario.drive_of(robot)
         keys = [source.key for source in pose_inputs(drive) if source != TRANSFORMS]
         keys += ["goal_pose", "navigate_to_pose"] if drive.has_nav2 else ["cmd_vel"]
-        for key in keys + ["scan"] * has_scanner(scenario, robot):
+        for key in [*keys, "scan"] if has_scanner(scenario, robot) else keys:
             topic, place = base_topic(scenario, robot, key), f"{robot.name}'s topics.{key}"
             if owners.setdefault(topic, place) != place:
                 raise InputError(

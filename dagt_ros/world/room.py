@@ -69,7 +69,7 @@ class Walls:
     """A room's surfaces: the outlines of its arena, of its obstacles and of its map's walls."""
 
     def __init__(self, room: Room) -> None:
-        outlines = [Solid(room.arena)] * bool(room.arena) + list(room.solids)
+        outlines = [Solid(room.arena), *room.solids] if room.arena else list(room.solids)
         rows = [
             (start, end, solid.radius)
             for solid in outlines

@@ -117,6 +117,6 @@ def _unreachable(fleet: Fleet, targets: list[complex]) -> dict[str, str]:
 
 
 def _listed(label: str, texts: Collection[str], effect: str) -> list[tuple[str, str]]:
-    more = f"and {len(texts) - _SHOWN} more; " * (len(texts) > _SHOWN)
+    more = f"and {len(texts) - _SHOWN} more; " if len(texts) > _SHOWN else ""
     lines = [(label, text) for text in islice(texts, _SHOWN)]
-    return lines + [("", f"{more}with a backend, {effect}")] * bool(texts)
+    return [*lines, ("", f"{more}with a backend, {effect}")] if texts else lines

@@ -86,7 +86,7 @@ class Markers:
         room = self._scenario.room
         still = [solid for solid in room.solids if not solid.velocity]
         groups = {
-            "arena": (_WHITE, [list(room.arena)] * bool(room.arena)),
+            "arena": (_WHITE, [list(room.arena)] if room.arena else []),
             "obstacles": (_WHITE, [solid.outline() for solid in still if not solid.unlisted]),
             "unlisted_obstacles": (_RED, [solid.outline() for solid in still if solid.unlisted]),
         }

@@ -128,7 +128,8 @@ class MonitorNode(Node):
         for group in observer.groups.values():
             if group.latest and (m := group.measures):
                 self._printed = observer.round
-                whose = f"{observer.names[group.members[0]]}'s group: " * (len(observer.groups) > 1)
+                first = observer.names[group.members[0]]
+                whose = f"{first}'s group: " if len(observer.groups) > 1 else ""
                 self.get_logger().info(
                     f"{whose}round {group.latest.rounds}: cost {m.cost:.6g}, "
                     f"gradient {m.gradient_norm:.1e}, distance {m.distance:.1e}, "
@@ -138,7 +139,7 @@ class MonitorNode(Node):
     def _outcome(self) -> Event:
         observer, short = self._observer, self._short
         if not short:
-            others = " that is present" * bool(observer.missing)
+            others = " that is present" if observer.missing else ""
             return Event(observer.round, "arrived", [], f"every robot{others} has arrived")
         kind = (
             "blocked" if all(each.state == "blocked" for each in short.values()) else "not_arrived"
