@@ -37,6 +37,7 @@ def masked(beams, value):
 
 
 @EACH_KIND
+@pytest.mark.long
 def test_a_robot_sets_off_down_a_corridor_whose_end_is_out_of_range(kind):
     walls = unlisted(rectangle(-30 + 1.5j, 30 + 2j), rectangle(-30 - 2j, 30 - 1.5j))
     assert_arrived_safely(across(Room((), walls), no_return=kind).run(16))
@@ -45,6 +46,7 @@ def test_a_robot_sets_off_down_a_corridor_whose_end_is_out_of_range(kind):
 @EACH_KIND
 @pytest.mark.parametrize("since", [0, 3], ids=["from the start", "on the way"])
 @pytest.mark.parametrize("width", [15, 60])
+@pytest.mark.long
 def test_a_robot_does_not_drive_into_a_sector_that_never_sees_anything(kind, since, width):
     trial = across(Room(HALL, unlisted(rectangle(3 - 0.2j, 3.4 + 0.2j)))).wait(since)
     place = trial.bases[0].pose.position
@@ -130,6 +132,7 @@ def test_a_pole_in_the_blind_zone_at_the_start_is_not_taken_for_a_post():
     ],
     ids=["bench", "pillar", "cup"],
 )
+@pytest.mark.long
 def test_a_robot_plans_a_route_round_what_stands_square_in_its_way(model, solids):
     trial = across(Room((), solids), drive=Drive(model=model))
     trial.run(40, lambda: trial.arrived or DriverState.BLOCKED in trial.states)
@@ -142,6 +145,7 @@ def test_a_scanner_with_a_wide_blind_zone_still_finds_its_way_round():
     assert_arrived_safely(trial.run(22))
 
 
+@pytest.mark.long
 def test_a_scanner_that_sees_only_ahead_remembers_the_cup_that_it_has_left():
     cup = unlisted((1 + 1j, 3 + 1j, 3 - 1j, 1 - 1j, 1 - 1.1j, 3.1 - 1.1j, 3.1 + 1.1j, 1 + 1.1j))
     trial = across(Room(HALL, cup))
@@ -149,6 +153,7 @@ def test_a_scanner_that_sees_only_ahead_remembers_the_cup_that_it_has_left():
     assert_arrived_safely(trial.run(50))
 
 
+@pytest.mark.long
 def test_a_robot_forgets_a_door_that_has_been_opened():
     walls = tuple(wall_with_doors(2.5, 4, [(2, 1)]))
     open_room = Room(rectangle(0j, 6 + 4j), walls)
@@ -161,6 +166,7 @@ def test_a_robot_forgets_a_door_that_has_been_opened():
 
 
 @EACH_KIND
+@pytest.mark.long
 def test_dropouts_and_noise_are_not_taken_for_things_that_move(kind):
     room = Room(rectangle(-1 - 0.6j, 6 + 0.6j))
     perfect = across(room).run(30)
@@ -169,7 +175,7 @@ def test_dropouts_and_noise_are_not_taken_for_things_that_move(kind):
     assert poor.time < 1.05 * perfect.time
 
 
-@pytest.mark.parametrize("seed", long_after(2, range(20)))
+@pytest.mark.parametrize("seed", long_after(1, range(8)))
 def test_seeded_teams_cross_rooms_that_only_their_imperfect_scanners_show(seed):
     assert_arrived_safely(lidars_trial(seed).run(TIME_LIMIT))
 

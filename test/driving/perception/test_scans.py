@@ -57,6 +57,7 @@ def speed_at_contact(trial):
 
 @MODELS
 @pytest.mark.parametrize("speed", [0.3, 1.0])
+@pytest.mark.long
 def test_a_box_that_crosses_the_way_is_never_driven_into(model, speed):
     blind = []
     for crossing in np.arange(3.5, 7.6, 0.5):  # the second in which it is on the robot's line

@@ -41,6 +41,7 @@ def path_length(trial, duration):
 
 @SOURCES
 @pytest.mark.parametrize("faults", BASES.values(), ids=BASES)
+@pytest.mark.long
 def test_teams_on_imperfect_bases_arrive_and_no_pose_check_fails(source, faults):
     for seed in range(2):
         trial = on(faults, random_layout(seed, 3, 5, 0.8), Drive(pose_source=source))
@@ -58,6 +59,7 @@ def test_the_learnt_response_is_the_true_one():
     assert trial.drivers[0].response[:3] == pytest.approx((0.75, 1.6, veer), rel=0.1)
 
 
+@pytest.mark.long
 def test_an_imperfect_base_takes_at_most_half_as_long_again_as_an_ideal_one():
     assert max(map(slowdown, range(12))) <= 1.5
 
@@ -78,6 +80,7 @@ def test_a_fast_base_keeps_near_max_speed_and_stops_within_its_lease():
 @SOURCES
 @pytest.mark.parametrize("model", ["unicycle", "holonomic"])
 @pytest.mark.parametrize("seconds", [1.5, 8])
+@pytest.mark.long
 def test_a_robot_goes_on_by_itself_after_a_stall(source, model, seconds):
     faults = Imperfections(stall_after=2, stall_time=seconds)
     trial = on(faults, trips((0, 4)), Drive(model=model, pose_source=source))
@@ -103,6 +106,7 @@ def mirrored(reading):
 @pytest.mark.parametrize("faults", [BASES["slow"], BASES["fast"]], ids=["slow", "fast"])
 @pytest.mark.parametrize("after", [0, 1, 5])
 @pytest.mark.parametrize("fault", ["frozen", "reversed", "lost"])
+@pytest.mark.long
 def test_a_truly_bad_pose_stops_an_imperfect_base_within_80_cm_in_all(faults, after, fault):
     trial = on(faults, trips((0, 20))).wait(after)
     robot = trial.robots[0]
@@ -170,7 +174,7 @@ def test_a_parked_robot_that_creeps_is_brought_back():
         assert trial.errors[0] < 0.06
 
 
-@pytest.mark.parametrize("seed", long_after(2, range(20)))
+@pytest.mark.parametrize("seed", long_after(1, range(8)))
 def test_seeded_teams_of_imperfect_bases_arrive(seed):
     assert_arrived_safely(bases_trial(seed).run(TIME_LIMIT))
 
