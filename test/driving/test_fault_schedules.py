@@ -36,7 +36,7 @@ GUARDS = {
     "jump": (JumpCheck, "detects", lambda *_: False, ["jump", "reset"], 0),
     "doubt in a pose": (PoseEstimate, "uncertainty", 0.0, ["frozen", "turned_body"], 0),
     "first pose": (localizer, "check_history", passes, ["yaw", "restart"], 1),
-    "age of beacons": (teammates, "_USUAL_AGE", 1e9, ["late"], 0),
+    "age of beacons": (teammates, "_USUAL_AGE", 1e9, ["late"], 53),
     "leases": (leases.Leases, "speed_limit", granted, ["pair"], 6),
     "quorum": (membership, "is_quorum", lambda *_: True, ["split"], 25),
     "last known regions": (
