@@ -122,7 +122,8 @@ class Bench:
         """The driver gives this reason, and sends nothing but zeros."""
         self._health.clear()
         self.probe.wait(lambda: self.state() == state, state)
-        self.probe.wait(lambda: self.commands and self.commands[-1] == Twist(), "a zero")
+        # On a busy host, that status may be of a brief earlier stop, so wait for a lasting one.
+        self.probe.wait(lambda: self.commands[-10:] == [Twist()] * 10, "zeros")
         self.commands.clear()
         self.probe.wait(lambda: len(self.commands) >= 10, "more commands")
         assert all(command == Twist() for command in self.commands)
